@@ -13,11 +13,12 @@ lint: .venv/.lint types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy does not follow the package-dir map, so it reads a copy with models/ and solvers/ inside lotsize/.
+# mypy and import-linter do not follow the package-dir map, so they read a copy with models/ and solvers/ in lotsize/.
 types: .venv/.lint
 	@stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && \
 	cp -r lotsize pyproject.toml "$$stage" && cp -r models solvers "$$stage/lotsize" && cd "$$stage" && \
-	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" lotsize
+	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" lotsize && \
+	"$(CURDIR)/$(BIN)/lint-imports" --no-cache --no-logo
 
 # Peers come without their dependency pins, which would downgrade ours.
 bench: .venv/.run

@@ -6,7 +6,7 @@ import numpy as np
 
 import lotsize
 from benchmarks.harness import Row, best_time
-from lotsize.analysis.instances import random_problem
+from lotsize.studies.instances import random_problem
 
 
 def bench_long_horizon(scale: int) -> list[Row]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import lotsize
 from benchmarks.harness import Row
-from lotsize.analysis.instances import random_problem
+from lotsize.studies.instances import random_problem
 
 SECONDS = 60
 SIZES = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)

@@ -10,7 +10,7 @@ import pandas as pd
 
 import lotsize
 from benchmarks.harness import Row, best_time
-from lotsize.core.columns import MAX_ROWS
+from lotsize.tables.columns import MAX_ROWS
 
 
 def _items(count: int) -> pd.DataFrame:

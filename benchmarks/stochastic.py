@@ -6,8 +6,8 @@ import numpy as np
 
 import lotsize
 from benchmarks.harness import Row, best_time, peak_megabytes
-from lotsize.analysis.published import atali_ozer
-from lotsize.stochastic.laws import named_law
+from lotsize.demand.distributions import named_law
+from lotsize.studies.published import atali_ozer
 
 ITEM = {"name": "item", "mean": 100, "sd": 20, "holding_cost": 1, "backorder_cost": 20}
 

@@ -1,17 +1,15 @@
 """Pyomo formulations. They use a problem's data, and nothing of the algorithms that they check.
 
-Each kind of demand has a module with `build(problem, options)`. `lotsize.solvers.solve_model` solves what it returns.
+Each model's spec names its formulation. `lotsize.solvers.solve_model` solves what `build` returns.
 """
 
 from typing import Any
 
-from lotsize.core.errors import InputError
-from lotsize.core.problem import Problem
-from lotsize.cyclic.base import CyclicProblem
-from lotsize.models import cyclic
-from lotsize.models.cyclic import relaxation
-from lotsize.models.solution import decisions
-from lotsize.registry import module_for
+from lotsize.base.errors import InputError
+from lotsize.core import seam
+from lotsize.core.problem import Problem, require_problem
+from lotsize.models.cyclic.formulate import relaxation
+from lotsize.models.cyclic.solution import decisions
 
 __all__ = ["build", "decisions", "relaxation"]
 
@@ -22,11 +20,7 @@ def build(problem: Problem, *, widen: float | None = None, **options: Any) -> An
     A constant-demand model offers each interval a range that holds an optimum of the problem as it is stated.
     Constraints of your own may push the optimum further, so the ranges reach `widen` times as far each way (default 4).
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"build takes a problem, not {type(problem).__name__}; read one with lotsize.load")
-    checked = problem.options(**{"method": "exact"} | options)
-    if widen is None:
-        return module_for(problem, __name__).build(problem, checked)
-    if not (isinstance(problem, CyclicProblem) and 1 <= widen <= 1e6):
-        raise InputError(f"widen: takes a factor from 1 to a million, and a constant-demand problem; not {widen}")
-    return cyclic.build(problem, checked, widen)
+    require_problem(problem, "build")
+    if widen is not None and not 1 <= widen <= 1e6:
+        raise InputError(f"widen: takes a factor from 1 to a million, not {widen}")
+    return seam.formulation(problem, problem.options(**{"method": "exact"} | options), widen)

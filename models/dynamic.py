@@ -19,7 +19,7 @@ import numpy as np
 from pyomo.environ import Any as ANY
 from pyomo.environ import Binary, ConcreteModel, Constraint, Expression, NonNegativeReals, Objective, Var, quicksum
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.core.settings import Options
 from lotsize.dynamic.net import NetProblem, net_problem
 from lotsize.dynamic.problem import DynamicProblem

@@ -13,14 +13,14 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.stochastic.direct import PooledData, TooLarge, entry, pooled_data
-from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
+from lotsize.stochastic.problem import StochasticProblem
 
 MAX_COEFFICIENTS = 600_000
 
 
-def build(problem: StochasticProblem, options: StochasticOptions) -> Any:
+def build(problem: StochasticProblem) -> Any:
     try:
         return pooled_program(pooled_data(problem))
     except TooLarge as error:

@@ -8,8 +8,8 @@ import numpy as np
 from pyomo.core import expr as pyomo_expr
 from pyomo.environ import is_fixed, value
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
 
 
 @dataclass(frozen=True)

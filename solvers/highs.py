@@ -9,9 +9,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
-from lotsize.core.progress import report_progress
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
+from lotsize.base.progress import report_progress
 from lotsize.solvers.outcome import SolverStatus
 from lotsize.solvers.program import Column, Program, Row
 

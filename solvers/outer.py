@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.solvers.highs import Clock, Highs, Run
 from lotsize.solvers.outcome import SolverStatus
 

@@ -8,8 +8,8 @@ import numpy as np
 from pyomo.environ import Constraint, Objective, SOSConstraint, maximize, value
 from pyomo.repn import generate_standard_repn
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
 from lotsize.solvers.curves import Curve, split_terms
 
 

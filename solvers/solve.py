@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from lotsize.core.errors import InputError
+from lotsize.base.errors import InputError
 from lotsize.solvers.conflict import find_conflict
 from lotsize.solvers.highs import Clock, Highs
 from lotsize.solvers.outcome import Outcome, SolverStatus

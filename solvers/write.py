@@ -8,7 +8,7 @@ from typing import Any
 
 import highspy
 
-from lotsize.core.errors import InputError
+from lotsize.base.errors import InputError
 from lotsize.solvers.highs import Highs
 from lotsize.solvers.program import Program
 

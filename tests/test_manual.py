@@ -11,7 +11,7 @@ import pytest
 from typer.main import get_command
 
 import lotsize
-from lotsize.cli import app
+from lotsize.cli.shared import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

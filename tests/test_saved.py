@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import lotsize
+from lotsize.catalog.registry import model_names
 from lotsize.core.problem import FORMAT_VERSION
-from lotsize.registry import MODELS
 
 SAVED = Path(__file__).parent / "saved"
 PROBLEMS = sorted(SAVED.glob("*/*.toml"))
@@ -27,4 +27,4 @@ def test_a_saved_problem_and_its_plan_open_whole(path):
 
 
 def test_every_model_is_saved_in_the_current_format():
-    assert {lotsize.load(path).model for path in SAVED.glob(f"format-{FORMAT_VERSION}/*.toml")} == set(MODELS)
+    assert {lotsize.load(path).model for path in SAVED.glob(f"format-{FORMAT_VERSION}/*.toml")} == set(model_names())

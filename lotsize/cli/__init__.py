@@ -4,17 +4,19 @@ import atexit
 import gc
 import io
 import os
+import pkgutil
 import sys
 import warnings
+from importlib import import_module
 
-from lotsize.cli import decide, export, fit, plans, reproduce, studies, what_if, worst_case  # noqa: F401
-from lotsize.cli.app import app
+from lotsize.base.errors import InputError
+from lotsize.base.printable import printable
 from lotsize.cli.progress import progress_bar
-from lotsize.core.errors import InputError
-from lotsize.core.printable import printable
+from lotsize.cli.shared import app
 
-# Help lists the everyday commands first.
-app.registered_commands.sort(key=lambda command: getattr(command.callback, "__module__", "") != plans.__name__)
+# Each module adds its own commands. Help lists the everyday ones first.
+for _name in ("plans", *(module.name for module in pkgutil.iter_modules(__path__))):
+    import_module(f"{__name__}.{_name}")
 
 
 def main() -> None:

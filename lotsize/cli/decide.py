@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli import app as shared
-from lotsize.cli.app import app, load_problem, parse_overrides
+from lotsize.base.errors import InputError
+from lotsize.cli import shared
 from lotsize.cli.output import Output, with_output
-from lotsize.core.errors import InputError
+from lotsize.cli.shared import app, load_problem, parse_overrides
 
 
 @app.command()

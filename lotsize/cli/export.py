@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli import app as shared
-from lotsize.cli.app import app, load_problem
-from lotsize.core.errors import InputError
-from lotsize.core.printable import printable
+from lotsize.base.errors import InputError
+from lotsize.base.printable import printable
+from lotsize.cli import shared
+from lotsize.cli.shared import app, load_problem
 
 
 @app.command()
@@ -27,7 +27,7 @@ def export(
     max_ratio: shared.MaxRatio = None,
 ) -> None:
     """Write the exact model as a MILP, in LP or MPS format."""
-    from lotsize.core.plan import input_files
+    from lotsize.core.problem import input_files
     from lotsize.files.atomic import atomic_path
     from lotsize.files.writer import check_output
     from lotsize.solvers.write import FORMATS, TANGENT_ERROR, write_model

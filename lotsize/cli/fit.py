@@ -8,10 +8,10 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli.app import Overrides, app, parse_overrides
+from lotsize.base.errors import InputError
+from lotsize.base.printable import printable
 from lotsize.cli.output import Output, with_output
-from lotsize.core.errors import InputError
-from lotsize.core.printable import printable
+from lotsize.cli.shared import Overrides, app, parse_overrides
 
 
 @app.command()

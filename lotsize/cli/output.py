@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lotsize.core.printable import printable
+from lotsize.base.printable import printable
 
 if TYPE_CHECKING:
-    from lotsize.core.plan import Displayable
+    from lotsize.core.result import Displayable
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of the summary.")]
 AllRows = Annotated[bool, typer.Option("--all", help="Print every row of long tables.")]

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli import app as shared
-from lotsize.cli.app import app, load_problem
+from lotsize.cli import shared
 from lotsize.cli.output import Output, with_output
+from lotsize.cli.shared import app, load_problem
 
 
 @app.command()

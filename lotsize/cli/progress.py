@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
-from lotsize.core.printable import printable
-from lotsize.core.progress import watch_progress
+from lotsize.base.printable import printable
+from lotsize.base.progress import watch_progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress

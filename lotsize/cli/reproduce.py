@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from lotsize.cli.app import Replications, app
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.running import CheckpointFile, Scheduler, Workers, running
+from lotsize.cli.shared import Replications, app
 
 
 @app.command()
@@ -28,7 +28,7 @@ def reproduce(
     checkpoint: CheckpointFile = None,
 ) -> None:
     """Recompute published results beside the printed ones. Exits with 1 if one differs for no recorded cause."""
-    from lotsize.analysis import published
+    from lotsize.studies import published
 
     with running("reproduce", workers, scheduler, checkpoint) as runner:
         result = published.reproduce(names, replications=replications, seed=seed, runner=runner)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from lotsize.analysis.runner import Runner
+    from lotsize.parallel.runner import Runner
 
 Workers = Annotated[int | None, typer.Option(help="Local processes. By default, one for each core once that pays.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")]
@@ -25,8 +25,8 @@ def running(name: str, workers: int | None, scheduler: str | None, checkpoint: P
 
     Without `checkpoint`, finished rows go to `.NAME.checkpoint` in the current folder until the block ends well.
     """
-    from lotsize.analysis.checkpoint import HEADER
-    from lotsize.analysis.runner import Runner
+    from lotsize.parallel.checkpoint import HEADER
+    from lotsize.parallel.runner import Runner
 
     scratch = Path(f".{name}.checkpoint") if checkpoint is None and os.access(Path(), os.W_OK) else None
     path = checkpoint or scratch

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from lotsize.cli import app as shared
-from lotsize.cli.app import app, parse_overrides
+from lotsize.base.errors import InputError
+from lotsize.cli import shared
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.running import CheckpointFile, Scheduler, Workers, running
-from lotsize.core.errors import InputError
+from lotsize.cli.shared import app, parse_overrides
 
 
 @app.command()
@@ -29,7 +29,7 @@ def study(
     checkpoint: CheckpointFile = None,
 ) -> None:
     """Solve problems under a grid of settings, into one tidy table. Exits with 1 if every run fails."""
-    from lotsize.analysis.studies import StudyDesign
+    from lotsize.studies.study import StudyDesign
 
     design = StudyDesign(path, dict(map(_axis, vary or ())), parse_overrides(overrides))
     output.protect(*design.files)
@@ -76,12 +76,13 @@ def benchmark(
     checkpoint: CheckpointFile = None,
 ) -> None:
     """Score the heuristics against the exact models and the bounds. Exits with 1 if a plan fails a check."""
-    from lotsize.analysis.benchmarking import run_benchmark
-    from lotsize.analysis.instances import KINDS, random_problems
-    from lotsize.analysis.sources import Collection
+    from lotsize.studies.benchmark import run_benchmark
+    from lotsize.studies.instances import generated_kinds, random_problems
+    from lotsize.studies.sources import Collection
 
-    sources = sources or list(KINDS)
-    kinds = [source for source in sources if source in KINDS or not (Path(source).exists() or Path(source).suffix)]
+    known = generated_kinds()
+    sources = sources or list(known)
+    kinds = [source for source in sources if source in known or not (Path(source).exists() or Path(source).suffix)]
     if kinds and len(kinds) < len(sources):
         raise InputError(
             f"'{kinds[0]}' is not a file or folder; give kinds to generate, or files and folders, not both"

@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli import app as shared
-from lotsize.cli.app import app, load_problem
+from lotsize.base.errors import InputError
+from lotsize.cli import shared
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.running import CheckpointFile, Scheduler, Workers, running
-from lotsize.core.errors import InputError
+from lotsize.cli.shared import app, load_problem
 
 _QUESTIONS = "postponement, capacity, minimum, flexibility, advance, seasons, correlation or service."
 

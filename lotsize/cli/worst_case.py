@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli.app import app
+from lotsize.base.printable import printable
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.running import CheckpointFile, Scheduler, Workers, running
-from lotsize.core.printable import printable
+from lotsize.cli.shared import app
 
 
 @app.command("worst-case")
@@ -31,7 +31,7 @@ def worst_case(
     checkpoint: CheckpointFile = None,
 ) -> None:
     """Search for the worst instance of each guarantee. Exits with 1 if one that lotsize relies on is broken."""
-    from lotsize.analysis.worst_case.search import chosen_claims, make_folder
+    from lotsize.studies.worst_case.search import chosen_claims, make_folder
 
     names = chosen_claims(claims)
     make_folder(save)

@@ -1,1 +1,1 @@
-"""What every model shares: errors, tables, time units, and the problem and plan base classes."""
+"""What every model is made of: `Problem`, `Plan`, `Display` and the tables that several models read."""

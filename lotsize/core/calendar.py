@@ -4,16 +4,20 @@ import datetime
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from lotsize.core.display import Display, Sheet, counted, reading_unit
-from lotsize.core.errors import InputError
-from lotsize.core.periods import DAYS, describe_period, parse_period
-from lotsize.core.plan import Displayable, Plan
+from lotsize.base.errors import InputError
+from lotsize.base.periods import DAYS, describe_period, parse_period
+from lotsize.base.words import counted
+from lotsize.core.display import Display, Sheet, reading_unit
 from lotsize.core.problem import Problem
+from lotsize.core.result import Displayable
+
+if TYPE_CHECKING:
+    from lotsize.core.plan import Plan
 
 TITLE = "Order calendar"
 MOST_UNASKED_ORDERS = 100_000
@@ -24,7 +28,7 @@ MOST_GROUP_TABS = 100
 class Calendar(Displayable):
     """`orders` are those of `plan` before `horizon`, in the problem's time unit, dated from `start` if there is one."""
 
-    plan: Plan
+    plan: "Plan"
     orders: pd.DataFrame
     horizon: float | None
     start: datetime.date | None
@@ -84,13 +88,13 @@ class Calendar(Displayable):
         return replace(shown, sheets=tuple(sheets))
 
 
-def calendar_of(plan: Plan, horizon: float | str | None, start: datetime.date | str | None) -> Calendar:
+def calendar_of(plan: "Plan", horizon: float | str | None, start: datetime.date | str | None) -> Calendar:
     orders = plan.orders(horizon, start)
     length = None if horizon is None else parse_period(horizon, plan.problem.time_unit)
     return Calendar(plan, orders, length, None if start is None else _first_day(plan.problem, start))
 
 
-def with_default_calendar(plan: Plan) -> Display:
+def with_default_calendar(plan: "Plan") -> Display:
     """The plan with the orders of its own horizon, or with the reason why they are left out."""
     try:
         calendar = calendar_of(plan, None, None)

@@ -1,14 +1,13 @@
 """What a result shows, as plain data. The terminal, the page, the plots and the workbook all draw from this."""
 
 import datetime
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
-from lotsize.core.periods import DAYS
+from lotsize.base.periods import DAYS
 
 
 @dataclass(frozen=True)
@@ -58,17 +57,6 @@ class Display:
     charts: Callable[[], list[Chart]] = list
     time_unit: str | None = None
     start: datetime.date | None = None
-
-
-def amount(value: float) -> str:
-    """A cost or quantity with the digits that a planner reads."""
-    if not math.isfinite(value):
-        return "-"
-    return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
-
-
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def reading_unit(longest: float, time_unit: str) -> str:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lotsize.core.arrays import Flags, Floats
-from lotsize.core.errors import InputError
-from lotsize.core.table import Table
+from lotsize.base.arrays import Flags, Floats
+from lotsize.base.errors import InputError
+from lotsize.tables.table import Table
 
 
 def stated_holding(

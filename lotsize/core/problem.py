@@ -1,40 +1,68 @@
-"""The base of every problem: checked settings and one table."""
+"""The base of every problem: checked settings and named tables."""
 
 import dataclasses
 import datetime
-import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, ValidationError, field_validator
 
-import lotsize
-from lotsize.core.arrays import Floats
-from lotsize.core.columns import Column, RawTable, TableFormat
-from lotsize.core.errors import InputError
-from lotsize.core.periods import to_dates, unit_name
-from lotsize.core.settings import Options, Settings, explain
-from lotsize.core.table import Table
-from lotsize.core.tabulate import build_table, raw_table
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
+from lotsize.base.periods import to_dates, unit_name
+from lotsize.base.validation import explain
+from lotsize.core.settings import Options, Settings
+from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.source import checked_format, open_table
+from lotsize.tables.table import Table
+from lotsize.tables.tabulate import build_table, raw_table
 
+# A file carries the lowest version that holds it, so an earlier release refuses only what it would misread.
 FORMAT_VERSION = 1
+NEWEST_FORMAT_VERSION = 2
+READABLE_VERSIONS = range(1, NEWEST_FORMAT_VERSION + 1)
 NAME = Column("name", "text")
+_TABLE_FIELDS = {"table", "other_tables"}
 
 
 class Problem(Settings):
-    """Built from keywords: the model's settings, its table, how to read that table, and defaults for its columns.
+    """The base of every problem. It is built from keywords, and never changes afterwards.
 
-    The table is a list of rows, a DataFrame, or the path of a CSV file or workbook.
+    Parameters
+    ----------
+    **keys
+        The model's settings, its tables, how to read the main table, and a value for any column of that table.
+        A table is a list of rows, a DataFrame, the path of a CSV file or workbook, or a mapping with `file` and
+        that table's own `sheet`, `columns` and so on.
+
+    Attributes
+    ----------
+    table
+        The main table, with a row for each item: `table.names`, `table[column]`, `table.notes`.
+    tables
+        Every table that was given, by its key.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> bolt = {"name": "bolt", "demand": 120, "setup_cost": 5, "holding_cost": 2}
+    >>> problem = lotsize.JointProblem(major_setup_cost=100, items=[bolt])
+    >>> problem.replace(demand=240).table["demand"]
+    array([240.])
     """
 
     model: ClassVar[str]
     table_key: ClassVar[str] = "items"
     table_columns: ClassVar[tuple[Column, ...]]
+    # Further tables by key, such as a bill of materials. Each may be left out; `_check` asks for one that may not.
+    other_table_columns: ClassVar[Mapping[str, tuple[Column, ...]]] = {}
     options_type: ClassVar[type[Options]] = Options
 
     table: Table = Field(exclude=True)
+    other_tables: dict[str, Table] = Field(default={}, exclude=True)
     time_unit: str | None = None
 
     def __init_subclass__(cls, init: bool = False) -> None:
@@ -43,40 +71,70 @@ class Problem(Settings):
 
     def __init__(self, /, **keys: Any) -> None:
         kind = type(self)
-        settings = [name for name in kind.model_fields if name != "table"]
-        columns = {column.name for column in kind.table_columns} - {"name", *settings}
-        known = [*settings, kind.table_key, *sorted(columns), *TableFormat.model_fields]
-        if "table" in keys:
-            raise InputError(f"unknown key 'table'; did you mean '{kind.table_key}'?")
+        if stray := keys.keys() & _TABLE_FIELDS:
+            raise InputError(f"unknown key '{stray.pop()}'; did you mean '{kind.table_key}'?")
         source = keys.pop(kind.table_key, None)
-        defaults = {key: keys.pop(key) for key in list(keys) if key in columns}
+        other_sources = _taken(keys, kind.other_table_columns)
+        defaults = _taken(keys, kind._column_keys())
+        format_keys = _taken(keys, TableFormat.model_fields)
+        checked_format(format_keys)
         try:
-            table_format = TableFormat(**{key: keys.pop(key) for key in list(keys) if key in TableFormat.model_fields})
-            # Settings come first: they say how to read the table, and their faults are the cheaper to find.
+            # Settings come first: they say how to read the tables, and their faults are the cheaper to find.
             super().__init__(**keys | {"table": Table("", np.arange(0), {}, {})})
         except ValidationError as error:
-            raise explain(error, known) from None
+            raise explain(error, kind.known_keys()) from None
         if source is None:
             raise InputError(f"the table '{kind.table_key}' is missing; add its rows or the path of a CSV or workbook")
-        self.__dict__["table"] = self._read_table(source, table_format, defaults)
+        if not isinstance(source, Table):
+            source = self._build_table(*open_table(source, kind.table_key, format_keys), defaults)
+        self.__dict__["table"] = source
+        self.__dict__["other_tables"] = {
+            key: self._read_other_table(key, other) for key, other in other_sources.items() if other is not None
+        }
         self._check()
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        """Every key that a problem of this model may have."""
+        settings = [name for name in cls.model_fields if name not in _TABLE_FIELDS]
+        return [*settings, *cls.table_keys(), *cls._column_keys(), *TableFormat.model_fields]
+
+    @classmethod
+    def table_keys(cls) -> list[str]:
+        """The keys of the model's tables, the main one first."""
+        return [cls.table_key, *cls.other_table_columns]
+
+    @classmethod
+    def _column_keys(cls) -> list[str]:
+        return sorted({column.name for column in cls.table_columns} - {"name", *cls.model_fields})
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        return {self.table_key: self.table, **self.other_tables}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader skipped, inferred or assumed, in every table."""
+        others = (f"{table.source}: {note}" for table in self.other_tables.values() for note in table.notes)
+        return (*self.table.notes, *others)
 
     @field_validator("time_unit")
     @classmethod
     def _standard_unit(cls, text: str | None) -> str | None:
         return None if text is None else unit_name(text)
 
-    def _read_table(self, source: Any, table_format: TableFormat, defaults: Mapping[str, Any]) -> Table:
-        if isinstance(source, Table):
-            return source
-        if isinstance(source, str | os.PathLike):
-            source = lotsize.files.read_table(source, table_format)
-        raw = source if isinstance(source, RawTable) else raw_table(source, self.table_key)
-        return self._build_table(raw, table_format, defaults)
-
     def _build_table(self, raw: RawTable, table_format: TableFormat, defaults: Mapping[str, Any]) -> Table:
         """Overridden by models whose tables come in more than one shape."""
         return build_table(raw, self.table_columns, table_format, defaults, self.time_unit)
+
+    def _read_other_table(self, key: str, source: Any) -> Table:
+        if isinstance(source, Table):
+            return source
+        return self._build_other_table(key, *open_table(source, key, workbook=self.table.path))
+
+    def _build_other_table(self, key: str, raw: RawTable, table_format: TableFormat) -> Table:
+        """As `_build_table`, for a further table. The main one has been read by now."""
+        return build_table(raw, self.other_table_columns[key], table_format, {}, self.time_unit)
 
     def _check(self) -> None:
         """Raise InputError for faults that involve more than one setting or cell."""
@@ -101,14 +159,14 @@ class Problem(Settings):
         return self.model_dump(mode="json", exclude_defaults=True)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of a problem file, with the table as rows. `lotsize.load` reads it back."""
+        """The keys of a problem file, with each table as rows. `lotsize.load` reads it back."""
         head = {"format_version": FORMAT_VERSION, "model": self.model}
-        return head | self.settings() | {self.table_key: self.table.to_rows()}
+        return head | self.settings() | {key: table.to_rows() for key, table in self.tables.items()}
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other settings. A column's name sets that column in every row; None removes a key."""
         names = {column.name for column in self.table_columns} - set(type(self).model_fields)
-        keys = self.settings() | {self.table_key: self.table} | changes
+        keys = self.settings() | self.tables | changes
         keys = {key: value for key, value in keys.items() if value is not None}
         if replaced := names & set(changes):
             given = keys.get(self.table_key)
@@ -120,3 +178,18 @@ class Problem(Settings):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+
+def input_files(problem: Problem) -> list[Path]:
+    """The files that a problem's tables were read from."""
+    return [table.path for table in problem.tables.values() if table.path]
+
+
+def require_problem(problem: object, call: str) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"{call} takes a problem, not {type(problem).__name__}; read one with lotsize.load")
+
+
+def _taken(keys: dict[str, Any], wanted: Collection[str]) -> dict[str, Any]:
+    """Remove the wanted keys, and return them."""
+    return {key: keys.pop(key) for key in list(keys) if key in wanted}

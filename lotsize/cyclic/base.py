@@ -6,13 +6,13 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import ValidationInfo, field_validator
 
-from lotsize.core.arrays import Floats, Ints
-from lotsize.core.columns import Column
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats, Ints
+from lotsize.base.errors import InputError
+from lotsize.base.periods import parse_period
 from lotsize.core.holding import stated_holding
-from lotsize.core.periods import parse_period
 from lotsize.core.problem import Problem
 from lotsize.core.settings import Count, Options, Positive
+from lotsize.tables.columns import Column
 
 # Limits are met to this relative tolerance, so that round-off never rules out a plan that sits on one.
 SLACK = 1e-13

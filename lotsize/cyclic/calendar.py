@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.cyclic.base import CyclicProblem
 from lotsize.cyclic.cycles import Cycles, cycles_of
 from lotsize.cyclic.problems import JointProblem, SerialProblem

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Floats, Ints, Objects
+from lotsize.base.arrays import Floats, Ints, Objects
+from lotsize.base.periods import describe_period
 from lotsize.core.display import Chart, cost_split_chart
-from lotsize.core.periods import describe_period
 from lotsize.cyclic.calendar import UPSTREAM, opening_backlog, order_calendar
 from lotsize.cyclic.problems import FamiliesProblem, SerialProblem
 from lotsize.cyclic.replay import net_stock

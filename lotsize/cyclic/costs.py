@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotsize.core.headers import listing
+from lotsize.base.words import listing
 from lotsize.cyclic.base import CyclicProblem
 from lotsize.cyclic.calendar import whole_packs
-from lotsize.cyclic.chain import Chain
 from lotsize.cyclic.cycles import Backlog, backlog_of
-from lotsize.cyclic.eoq import economic_interval, setup_rate, weighted_sum
-from lotsize.cyclic.networks import kernel_of
+from lotsize.cyclic.kernels.chain import Chain
+from lotsize.cyclic.kernels.eoq import economic_interval, setup_rate, weighted_sum
+from lotsize.cyclic.kernels.star import Star
 from lotsize.cyclic.problems import FamiliesProblem, JointProblem
 from lotsize.cyclic.schedule import Partition, Schedule
-from lotsize.cyclic.star import Star
+from lotsize.cyclic.translate import kernel_of
 
 ROUNDING_ORDERS = 240
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.cyclic.base import CyclicProblem
 from lotsize.cyclic.problems import SerialProblem
 from lotsize.cyclic.schedule import Schedule

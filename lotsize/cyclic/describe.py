@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lotsize.core.display import Display, Sheet, amount, counted
-from lotsize.core.periods import describe_interval
+from lotsize.base.periods import describe_interval
+from lotsize.base.words import amount, counted
+from lotsize.core.display import Display, Sheet
 from lotsize.core.plan import Status
 from lotsize.cyclic.problems import FamiliesProblem
 
@@ -33,7 +34,7 @@ def describe(plan: "CyclicPlan") -> Display:
     problem = plan.problem
     title, row, upstream = _WORDS[problem.model]
     facts = {upstream: describe_interval(plan.upstream_interval, problem.time_unit)} if upstream else {}
-    notes = [*problem.table.notes, *plan.notes]
+    notes = [*problem.notes, *plan.notes]
     if isinstance(problem, FamiliesProblem):
         sheets = _family_sheets(plan, problem)
         facts |= _family_facts(plan, problem)
@@ -64,7 +65,7 @@ def describe_groups(plan: "GroupedPlan") -> Display:
     rows.insert(0, label, problem.table[str(problem.group_by)])
     sheets = Sheet("Items", rows, _FORMATS), Sheet("Groups", totals, _FORMATS)
     title = f"Joint replenishment: {counted(len(problem.table), 'item')} in {counted(len(groups), 'group')}"
-    return _display(plan, title, _cost_facts(plan), sheets, [*problem.table.notes, *plan.notes])
+    return _display(plan, title, _cost_facts(plan), sheets, [*problem.notes, *plan.notes])
 
 
 def _display(

@@ -9,14 +9,14 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Floats
-from lotsize.core.columns import Column, RawTable, TableFormat
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
 from lotsize.core.problem import NAME
 from lotsize.core.settings import Count, NonNegative, Positive
-from lotsize.core.table import Table
-from lotsize.core.tabulate import build_table
 from lotsize.cyclic.base import COMMON, DEMAND, LIMITS, SETUP, SLACK, CyclicProblem
+from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.table import Table
+from lotsize.tables.tabulate import build_table
 
 
 class FamiliesProblem(CyclicProblem, init=False):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Flags, Floats, Ints
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Flags, Floats, Ints
+from lotsize.base.errors import InputError
 from lotsize.cyclic.base import CyclicProblem
 from lotsize.cyclic.problems import FamiliesProblem, JointProblem, SerialProblem
 

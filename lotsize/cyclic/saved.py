@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from lotsize.core.errors import InputError, suggestion
-from lotsize.core.periods import parse_period
-from lotsize.core.table import raise_faults
+from lotsize.base.errors import InputError, suggestion
+from lotsize.base.periods import parse_period
 from lotsize.cyclic.base import CyclicProblem
 from lotsize.cyclic.problems import FamiliesProblem, JointProblem, SerialProblem
 from lotsize.cyclic.schedule import Partition, Schedule
+from lotsize.tables.table import raise_faults
 
 
 def read_schedule(problem: CyclicProblem, saved: Mapping[str, Any]) -> Schedule:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.core.plan import Status
 
 

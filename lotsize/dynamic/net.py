@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotsize.core.arrays import Flags, Floats, Ints
+from lotsize.base.arrays import Flags, Floats, Ints
 
 if TYPE_CHECKING:
     from lotsize.dynamic.problem import DynamicProblem

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Floats
-from lotsize.core.display import Chart, Display, Sheet, amount, cost_split_chart, counted
+from lotsize.base.arrays import Floats
+from lotsize.base.words import amount, counted
+from lotsize.core.display import Chart, Display, Sheet, cost_split_chart
 from lotsize.core.plan import Plan, Status
-from lotsize.dynamic.labels import days_of
 from lotsize.dynamic.problem import DynamicProblem
 from lotsize.dynamic.replay import Replay, first_of, replay
+from lotsize.tables.period_labels import days_of
 
 TIMELINE_ITEMS = 25
 STOCK_ITEMS = 8
@@ -104,7 +105,7 @@ class DynamicPlan(Plan):
         )
         size = f"{counted(len(problem.table), 'item')} over {counted(len(problem.labels), 'period')}"
         elsewhere = "A workbook (--out plan.xlsx) has the orders and the stock as tables of items by periods."
-        notes = (*problem.table.notes, *self.notes, *([] if wide else [elsewhere]))
+        notes = (*problem.notes, *self.notes, *([] if wide else [elsewhere]))
         days = days_of(problem.labels) if problem.lead_times.any() else None
         if days is not None and np.diff(days).min() == 1 < np.diff(days).max():
             notes += ("The dates skip some days, and lead times count only those listed: give them in working days.",)

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsize.core.arrays import Flags, Floats
-from lotsize.core.progress import report_progress
+from lotsize.base.arrays import Flags, Floats
+from lotsize.base.progress import report_progress
 from lotsize.dynamic.net import NetProblem
 from lotsize.dynamic.search import Search
 from lotsize.dynamic.smoothing import smooth

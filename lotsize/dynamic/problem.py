@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
-from lotsize.core.arrays import Flags, Floats, Ints
-from lotsize.core.cells import as_text
-from lotsize.core.columns import Column, RawTable, TableFormat
-from lotsize.core.errors import InputError, suggestion
+from lotsize.base.arrays import Flags, Floats, Ints
+from lotsize.base.errors import InputError, suggestion
+from lotsize.base.periods import to_dates
 from lotsize.core.holding import stated_holding
-from lotsize.core.periods import to_dates
 from lotsize.core.problem import NAME, Problem
 from lotsize.core.settings import NonNegative, Options
-from lotsize.core.table import MAX_FAULTS_SHOWN, Table, raise_faults
-from lotsize.dynamic.labels import check_time_unit, days_of
 from lotsize.dynamic.rules import RULES
 from lotsize.dynamic.shapes import read_any_shape
+from lotsize.tables.cells import as_text
+from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.period_labels import check_time_unit, days_of
+from lotsize.tables.table import MAX_FAULTS_SHOWN, Table, raise_faults
 
 METHODS = ("best", "published", "exact", "fix-and-optimise", *RULES)
 # A plan that is proven this close to its bound counts as optimal.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.dynamic.net import TOLERANCE
 from lotsize.dynamic.problem import DynamicProblem
 

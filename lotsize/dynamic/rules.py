@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Flags, Floats
+from lotsize.base.arrays import Flags, Floats
 from lotsize.dynamic.net import NetProblem
 
 

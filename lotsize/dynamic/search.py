@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.dynamic.net import NetProblem
 
 

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Floats, Ints
-from lotsize.core.cells import Cells, objects
-from lotsize.core.columns import Column, RawTable, TableFormat
-from lotsize.core.display import counted
-from lotsize.core.errors import InputError
-from lotsize.core.headers import header_label, listing, match_headers, read_header
-from lotsize.core.table import Table
-from lotsize.core.tabulate import build_table
-from lotsize.dynamic.labels import in_time_order, is_period_label, refuse_subtotals, with_years
+from lotsize.base.arrays import Floats, Ints
+from lotsize.base.errors import InputError
+from lotsize.base.words import counted, listing
+from lotsize.tables.cells import Cells, objects
+from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.headers import header_label, match_headers, read_header
+from lotsize.tables.period_labels import in_time_order, is_period_label, refuse_subtotals, with_years
+from lotsize.tables.table import Table
+from lotsize.tables.tabulate import build_table
 
 Labels = tuple[str, ...]
 _QUANTITIES = ("demand", "on_order")

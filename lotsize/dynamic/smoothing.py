@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.dynamic.net import TOLERANCE, NetProblem
 
 REACH = 6

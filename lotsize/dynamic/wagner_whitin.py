@@ -6,13 +6,12 @@ Hoesel and Kolen 1992). Backlogging adds a choice of how long the first demand o
 """
 
 import math
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
+from lotsize.base.jit import compiled
 from lotsize.dynamic.net import NetProblem
 
 # Below this many steps, plain Python is done before Numba has loaded.
@@ -26,24 +25,16 @@ def wagner_whitin(net: NetProblem, repeats: int = 1) -> Floats:
     """
     count, length = net.need.shape
     to_end = net.holding[:, ::-1].cumsum(axis=1)[:, ::-1]
-    columns = (net.need, net.setup, net.unit, to_end, net.backorder)
+    columns = (net.need, net.setup, net.unit, to_end, net.backorder, net.may_wait)
     orders = np.zeros((count, length))
     if repeats * length * (count + net.may_wait.sum() * length / 20) > COMPILE_ABOVE:
-        _compiled()(*(np.ascontiguousarray(column) for column in columns), net.may_wait, orders)
+        compiled(_plan_items)(orders, *map(np.ascontiguousarray, columns))
     else:
-        _plan_items(*(column.tolist() for column in columns), net.may_wait.tolist(), orders)  # type: ignore[call-arg]
+        _plan_items(orders, *(column.tolist() for column in columns))
     return orders
 
 
-@cache
-def _compiled() -> Callable[..., None]:
-    import numba
-
-    kernel: Callable[..., None] = numba.njit(cache=True, nogil=True)(_plan_items)
-    return kernel
-
-
-def _plan_items(needs: Any, setups: Any, units: Any, to_ends: Any, backorders: Any, may_wait: Any, out: Any) -> None:
+def _plan_items(out: Any, needs: Any, setups: Any, units: Any, to_ends: Any, backorders: Any, may_wait: Any) -> None:
     """Runs on lists, or compiled on arrays. Each unit is charged its holding cost to the end of the horizon."""
     for item in range(len(needs)):
         need, setup, unit, to_end, backorder = needs[item], setups[item], units[item], to_ends[item], backorders[item]

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
-from lotsize.core.errors import InputError
+from lotsize.base.errors import InputError
 
 FilePath = str | os.PathLike[str]
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-import lotsize
-from lotsize.core.plan import Displayable
+from lotsize.core.result import Displayable
 from lotsize.files.atomic import FilePath, atomic_path
 from lotsize.files.workbook import open_workbook
 from lotsize.files.writer import (
@@ -32,7 +31,9 @@ def save(result: Displayable, path: FilePath, inputs: Iterable[FilePath] = ()) -
                 for sheet in display.sheets:
                     workbook.add_table(sheet, display.time_unit)
         elif suffix in PAGE_SUFFIXES:
-            scratch.write_text(lotsize.report.to_html(result.display()), encoding="utf-8")
+            from lotsize.report.page import to_html
+
+            scratch.write_text(to_html(result.display()), encoding="utf-8")
         else:
             from lotsize.report.plots import write_picture
 

@@ -12,10 +12,10 @@ from typing import Any
 import pandas as pd
 from rich.cells import cell_len
 
+from lotsize.base.errors import InputError
+from lotsize.base.printable import printable
+from lotsize.base.progress import report_progress
 from lotsize.core.display import Display, Sheet
-from lotsize.core.errors import InputError
-from lotsize.core.printable import printable
-from lotsize.core.progress import report_progress
 from lotsize.report.words import (
     capitalised,
     cell_text,

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from rich.cells import cell_len, set_cell_size
 
+from lotsize.base.printable import printable
 from lotsize.core.display import Chart
-from lotsize.core.printable import printable
 from lotsize.report.words import capitalised, cell_text, decimals_for, is_numeric, number_text
 
 # Told apart by colour-blind readers too. Past the sixth series, lines are dashed.

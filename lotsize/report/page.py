@@ -9,9 +9,9 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-import lotsize
+from lotsize.base.printable import printable
+from lotsize.base.version import VERSION
 from lotsize.core.display import Display, Sheet
-from lotsize.core.printable import printable
 from lotsize.report.columns import column_blocks
 from lotsize.report.readable import readable_charts
 from lotsize.report.words import TextColumn, TextTable, capitalised, text_table
@@ -43,7 +43,7 @@ def to_html(display: Display) -> str:
         style=Markup((FOLDER / "page.css").read_text(encoding="utf-8")),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=lotsize.__version__,
+        version=VERSION,
     )
 
 

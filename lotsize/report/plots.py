@@ -13,8 +13,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from lotsize.base.errors import InputError, suggestion
 from lotsize.core.display import Chart, Display
-from lotsize.core.errors import InputError, suggestion
 from lotsize.report.charts import INK, MUTED, draw, height, literal
 from lotsize.report.readable import readable_charts
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotsize.base.periods import DAYS
 from lotsize.core.display import Chart, Display, reading_unit
-from lotsize.core.periods import DAYS
 
 MOST_ROWS, MOST_SERIES = 40, 12
 

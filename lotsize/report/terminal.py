@@ -11,8 +11,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from lotsize.base.printable import printable
 from lotsize.core.display import Display
-from lotsize.core.printable import printable
 from lotsize.report.columns import GUTTER, column_blocks, column_widths
 from lotsize.report.words import NARROWEST_TEXT, TextColumn, TextTable, capitalised, text_table
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lotsize.base.periods import describe_interval
+from lotsize.base.printable import printable
 from lotsize.core.display import Sheet
-from lotsize.core.periods import describe_interval
-from lotsize.core.printable import printable
 
 EMPTY = "-"
 LONGEST_CELL = 300

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lotsize.core.errors import InputError, suggestion
+from lotsize.base.errors import InputError, suggestion
 
 FOLDER = Path(__file__).parent
 

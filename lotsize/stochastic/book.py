@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.stochastic.laws import Law, add_laws
+from lotsize.base.arrays import Floats
+from lotsize.demand.distributions import Law, add_laws
 
 # The state-space limit: combinations of booked quantities, times stock positions, times states.
 MAX_BOOK_CELLS = 2_000_000

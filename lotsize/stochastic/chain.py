@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsize.core.arrays import Flags, Floats, Ints
+from lotsize.base.arrays import Flags, Floats, Ints
 
 
 class Chain:

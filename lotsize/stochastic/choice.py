@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsize.core.progress import report_progress
+from lotsize.base.progress import report_progress
 from lotsize.stochastic.policy import Policy
 from lotsize.stochastic.simulation import Estimate, Simulator, Tally
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from lotsize.core.errors import InputError
+from lotsize.base.errors import InputError
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.stated import stated_demand
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lotsize.core.errors import InputError
+from lotsize.base.errors import InputError
 from lotsize.stochastic.chain import Timeline
 from lotsize.stochastic.plan import StochasticPlan
 from lotsize.stochastic.problem import StochasticProblem

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats, Ints
+from lotsize.base.errors import InputError
+from lotsize.demand.distributions import Law, convolve
 from lotsize.stochastic.chain import Timeline
-from lotsize.stochastic.laws import Law, convolve
 
 # Marginal costs closer than this part of their scale are equal.
 TIE = 1e-9

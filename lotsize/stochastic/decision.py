@@ -1,6 +1,5 @@
 """What to do today: from the stock at hand to a batch and its allocation."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,28 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import lotsize
-from lotsize.core.arrays import Floats
-from lotsize.core.columns import Column, TableFormat
-from lotsize.core.display import Display, Sheet, counted
-from lotsize.core.errors import InputError, suggestion
-from lotsize.core.headers import listing
-from lotsize.core.plan import Displayable, input_files
-from lotsize.core.problem import FORMAT_VERSION, NAME
-from lotsize.core.table import MAX_FAULTS_SHOWN, Table, raise_faults
-from lotsize.core.tabulate import build_table, raw_table
+from lotsize.base.arrays import Floats
+from lotsize.base.words import counted
+from lotsize.core.display import Display, Sheet
+from lotsize.core.problem import FORMAT_VERSION, input_files
+from lotsize.core.result import Displayable
 from lotsize.stochastic import kernel
 from lotsize.stochastic.plan import StochasticPlan
-from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.rules import plant_of
-
-STOCK_COLUMNS = (
-    NAME,
-    Column("on_hand"),
-    Column("backlog", required=False),
-    Column("pipeline", "series", required=False),
-    Column("booked", "series", required=False),
-)
+from lotsize.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,26 +71,6 @@ class Decision(Displayable):
 
     def _inputs(self) -> list[Path]:
         return [*input_files(self.plan.problem), *filter(None, [self.stock_file])]
-
-
-def read_stock(problem: StochasticProblem, source: Any, table_format: TableFormat) -> Table:
-    """The stock table, with its rows in the order of the problem's items."""
-    is_file = isinstance(source, str | os.PathLike)
-    raw = lotsize.files.read_table(source, table_format) if is_file else raw_table(source, "stock")
-    table = build_table(raw, STOCK_COLUMNS, table_format, {}, problem.time_unit)
-    names = problem.table.names.tolist()
-    unknown = np.flatnonzero(~np.isin(table.names, names))
-    faults = [
-        f"{table.place(at, 'name')}: the problem has no such item; {suggestion(table.names[at], names[:200])}"[:300]
-        for at in unknown[:MAX_FAULTS_SHOWN]
-    ]
-    raise_faults(faults, len(unknown))
-    rows = {name: at for at, name in enumerate(table.names)}
-    if missing := [name for name in names if name not in rows]:
-        raise InputError(
-            f"{table.source}: there is no row for {listing(missing)}; add one, with 0 if there is no stock"
-        )
-    return table.take(np.array([rows[name] for name in names]))
 
 
 def make_decision(

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from lotsize.core.arrays import Floats, Ints
-from lotsize.stochastic.laws import Law, add_laws
+from lotsize.base.arrays import Floats, Ints
+from lotsize.demand.distributions import Law, add_laws
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.stated import stated_demand, stated_total
 

@@ -1,14 +1,17 @@
 """A plan for random demand, in words, tables and charts."""
 
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 
-from lotsize.core.display import Chart, Display, Sheet, amount, cost_split_chart, counted
+from lotsize.base.words import amount, counted
+from lotsize.core.display import Chart, Display, Sheet, cost_split_chart
 from lotsize.core.plan import Status
-from lotsize.stochastic.plan import StochasticPlan
+
+if TYPE_CHECKING:
+    from lotsize.stochastic.plan import StochasticPlan
 
 MOST_COLUMNS, MOST_LINES, MOST_BARS = 5, 8, 30
 _PERCENT: dict[str, Literal["interval", "percent"]] = dict.fromkeys(
@@ -16,7 +19,7 @@ _PERCENT: dict[str, Literal["interval", "percent"]] = dict.fromkeys(
 )
 
 
-def describe(plan: StochasticPlan) -> Display:
+def describe(plan: "StochasticPlan") -> Display:
     problem = plan.problem
     title = f"Random demand: {counted(len(problem.table), 'item')}"
     title += f", {counted(problem.state_count, problem.state_noun)}" * (problem.state_count > 1)
@@ -25,20 +28,20 @@ def describe(plan: StochasticPlan) -> Display:
         sheets.append(Sheet("Targets by item", plan.targets()))
     if plan.simulation and problem.state_count > 1:
         sheets.append(Sheet("Production", _production(plan), _PERCENT))
-    notes = (*problem.table.notes, _meaning(plan), *plan.notes)
+    notes = (*problem.notes, _meaning(plan), *plan.notes)
     return Display(
         title, _headline(plan), _facts(plan), tuple(sheets), notes, partial(_charts, plan), problem.time_unit
     )
 
 
-def _basis(plan: StochasticPlan) -> str:
+def _basis(plan: "StochasticPlan") -> str:
     problem, unit = plan.problem, plan.problem.time_unit or "period"
     if problem.horizon:
         return f"over {counted(problem.horizon, unit)}" + ", discounted" * (problem.discount < 1)
     return "in all, discounted" if problem.discount < 1 else f"per {unit}"
 
 
-def _headline(plan: StochasticPlan) -> str:
+def _headline(plan: "StochasticPlan") -> str:
     bound = "about " * plan.approximate + amount(plan.lower_bound)
     if plan.status == Status.OPTIMAL:
         optimal = f"This policy is optimal. Its expected cost is {bound} {_basis(plan)}"
@@ -51,11 +54,11 @@ def _headline(plan: StochasticPlan) -> str:
     return opening + ("." if plan.gap is None else f", so it is within about {plan.gap:.2%} of the best.")
 
 
-def _simulated(plan: StochasticPlan) -> str:
+def _simulated(plan: "StochasticPlan") -> str:
     return f"{amount(plan.cost or 0)} +/- {amount(plan.cost_half_width or 0)}"
 
 
-def _facts(plan: StochasticPlan) -> dict[str, str]:
+def _facts(plan: "StochasticPlan") -> dict[str, str]:
     simulation, facts = plan.simulation, {}
     if simulation:
         facts["Cost"] = f"{_simulated(plan)} (95% interval, {counted(simulation.replications, 'run')})"
@@ -86,7 +89,7 @@ def _facts(plan: StochasticPlan) -> dict[str, str]:
     return facts
 
 
-def _meaning(plan: StochasticPlan) -> str:
+def _meaning(plan: "StochasticPlan") -> str:
     system = plan.system
     text = "A target is for stock on hand plus everything on its way, less backlog"
     text += " and the orders due within the lead time" * bool(system.demand.notice.any())
@@ -97,7 +100,7 @@ def _meaning(plan: StochasticPlan) -> str:
     return text + ". `lotsize decide` turns today's stock into quantities."
 
 
-def _targets(plan: StochasticPlan) -> pd.DataFrame:
+def _targets(plan: "StochasticPlan") -> pd.DataFrame:
     problem, system = plan.problem, plan.system
     nodes, table = plan.target_table()
     periods, states = system.timeline.period[nodes], system.timeline.state[nodes]
@@ -117,7 +120,7 @@ def _targets(plan: StochasticPlan) -> pd.DataFrame:
     return frame
 
 
-def _items(plan: StochasticPlan) -> pd.DataFrame:
+def _items(plan: "StochasticPlan") -> pd.DataFrame:
     system, names = plan.system, plan.problem.table.names
     if plan.simulation:
         frame = plan.simulation.items.copy()
@@ -131,14 +134,14 @@ def _items(plan: StochasticPlan) -> pd.DataFrame:
     return frame
 
 
-def _production(plan: StochasticPlan) -> pd.DataFrame:
+def _production(plan: "StochasticPlan") -> pd.DataFrame:
     assert plan.simulation is not None
     unused = ["capacity_use", "at_capacity"] * (plan.simulation.capacity_use is None)
     unused += ["common_stock"] * (not plan.system.holds_common) + ["time_share"] * plan.system.chain.is_cycle
     return plan.simulation.states.drop(columns=unused).rename(columns={"state": plan.problem.state_noun})
 
 
-def _charts(plan: StochasticPlan) -> list[Chart]:
+def _charts(plan: "StochasticPlan") -> list[Chart]:
     charts, simulation = [_target_chart(plan)], plan.simulation
     if simulation is None:
         return charts
@@ -158,7 +161,7 @@ def _charts(plan: StochasticPlan) -> list[Chart]:
     return charts
 
 
-def _target_chart(plan: StochasticPlan) -> Chart:
+def _target_chart(plan: "StochasticPlan") -> Chart:
     problem, timeline = plan.problem, plan.system.timeline
     nodes, table = plan.target_table()
     names, labels, noun = problem.table.names, np.array(problem.state_labels), problem.state_noun

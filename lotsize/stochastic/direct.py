@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
+from lotsize.demand.distributions import Law
 from lotsize.stochastic.curves import NEVER
-from lotsize.stochastic.laws import Law
 from lotsize.stochastic.pooled import solve_pooled
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.system import System

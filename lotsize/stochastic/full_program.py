@@ -8,10 +8,10 @@ import time
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.core.progress import report_progress
+from lotsize.base.arrays import Floats
+from lotsize.base.progress import report_progress
+from lotsize.demand.distributions import Law
 from lotsize.stochastic.direct import TooLarge, entry, item_cost, refuse_uncovered
-from lotsize.stochastic.laws import Law
 from lotsize.stochastic.system import System
 
 MAX_WORK = 6e9

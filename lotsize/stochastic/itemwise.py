@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
-from lotsize.core.progress import report_progress
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
+from lotsize.base.progress import report_progress
 from lotsize.stochastic.book import Book
 from lotsize.stochastic.chain import Timeline
 from lotsize.stochastic.curves import Curves, pool

@@ -4,19 +4,16 @@
 """
 
 import zlib
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base import jit
+from lotsize.base.arrays import Floats
+from lotsize.base.jit import Function
 from lotsize.stochastic.rules import Plant, Rules
 
 SCRATCH_ROWS = 5
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Function) -> Function:
@@ -26,11 +23,7 @@ def compiled(function: Function) -> Function:
     """
     # Numba renews its cache only when a function's own file changes, and functions elsewhere inline these.
     function.__qualname__ += f"_{zlib.crc32(Path(__file__).read_bytes()):x}"
-    options = {"_nrt": False, "error_model": "numpy", "nogil": True, "forceinline": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder can hold the cache.
-        return cast(Function, numba.njit(**options)(function))
+    return jit.compiled(function, _nrt=False, error_model="numpy", forceinline=True)
 
 
 @compiled

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.stochastic.chain import Timeline
 from lotsize.stochastic.curves import NEVER, TIE, Curves, marginal_costs
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lotsize.core.display import amount, counted
+from lotsize.base.words import amount, counted
 from lotsize.stochastic.pooled import Pooled
 
 

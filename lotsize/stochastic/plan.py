@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
 from lotsize.core.display import Display
-from lotsize.core.errors import InputError
 from lotsize.core.plan import Plan
 from lotsize.stochastic.book import Book
 from lotsize.stochastic.policy import FAR, Policy

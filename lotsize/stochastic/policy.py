@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
+from lotsize.base.arrays import Floats
 from lotsize.stochastic.curves import NEVER
 from lotsize.stochastic.itemwise import Itemwise
 from lotsize.stochastic.ladder import Ladder, build_ladder

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats, Ints
+from lotsize.base.errors import InputError
+from lotsize.demand.distributions import add_laws, certain, round_lot
 from lotsize.stochastic.book import MAX_BOOK_CELLS, Book
 from lotsize.stochastic.chain import Chain, Timeline
 from lotsize.stochastic.curves import Curves, pool
-from lotsize.stochastic.laws import add_laws, certain, round_lot
 from lotsize.stochastic.recursion import Recursion, Solution, solve_recursion
 from lotsize.stochastic.system import System
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic.curves import Curves
 from lotsize.stochastic.pooled import Pooled
 from lotsize.stochastic.system import System

@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from lotsize.core.arrays import Flags, Floats, Ints
-from lotsize.core.columns import Column
-from lotsize.core.errors import InputError, suggestion
+from lotsize.base.arrays import Flags, Floats, Ints
+from lotsize.base.errors import InputError, suggestion
+from lotsize.base.periods import parse_period
 from lotsize.core.holding import stated_holding
-from lotsize.core.periods import parse_period
 from lotsize.core.problem import NAME, Problem
 from lotsize.core.settings import Count, NonNegative, Options, Positive, Whole
 from lotsize.stochastic.validity import DEMAND_LISTS, DISTRIBUTIONS, MAX_LEAD_TIME, SHARED_PROFILES, check_problem
+from lotsize.tables.columns import Column
 
 _ITEM_COSTS = ("holding_cost", "holding_rate", "backorder_cost", "unit_cost")
 _ITEM_PROFILES = (*_ITEM_COSTS, "min_production", "max_production")

@@ -12,12 +12,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
+from lotsize.demand.distributions import Law
 from lotsize.stochastic.book import Book
 from lotsize.stochastic.chain import Timeline
 from lotsize.stochastic.curves import NEVER, TIE, Curves, expect, lowest_point, sample, window
-from lotsize.stochastic.laws import Law
 from lotsize.stochastic.system import refuse_large
 
 TOLERANCE = 1e-7

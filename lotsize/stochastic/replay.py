@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic import kernel
 from lotsize.stochastic.direct import entry
 from lotsize.stochastic.rules import Rules

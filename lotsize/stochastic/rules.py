@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic.system import System
 
 

@@ -1,6 +1,6 @@
 """The simulation's inner loops, compiled."""
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic.kernel import compiled, decide
 from lotsize.stochastic.rules import Plant, Rules
 

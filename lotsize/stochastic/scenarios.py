@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lotsize.core.arrays import Floats, Ints
+from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic.runs import draw_demands, draw_states
 from lotsize.stochastic.system import System, refuse_large
 

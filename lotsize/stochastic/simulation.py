@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lotsize.core.arrays import Floats
-from lotsize.core.progress import report_progress
+from lotsize.base.arrays import Floats
+from lotsize.base.progress import report_progress
 from lotsize.stochastic.kernel import SCRATCH_ROWS
 from lotsize.stochastic.rules import Rules, plant_of
 from lotsize.stochastic.runs import COSTS, ITEM_TALLIES, STATE_TALLIES, run_many

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsize.core.arrays import Floats
-from lotsize.core.errors import InputError
-from lotsize.stochastic.laws import Law, named_law, round_lot
+from lotsize.base.arrays import Floats
+from lotsize.base.errors import InputError
+from lotsize.demand.distributions import Law, named_law, round_lot
 from lotsize.stochastic.problem import StochasticProblem
 
 MAX_DEMAND = 1e8

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from lotsize.core.arrays import Flags, Floats
-from lotsize.core.display import amount
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Flags, Floats
+from lotsize.base.errors import InputError
+from lotsize.base.words import amount
 from lotsize.stochastic.chain import Chain, Timeline
 from lotsize.stochastic.demand import FEWEST_POINTS, Demand
 from lotsize.stochastic.problem import StochasticProblem

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotsize.core.arrays import Flags
-from lotsize.core.errors import InputError
+from lotsize.base.arrays import Flags
+from lotsize.base.errors import InputError
 
 if TYPE_CHECKING:
     from lotsize.stochastic.problem import StochasticProblem

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import lotsize
+from lotsize.base.errors import InputError
+from lotsize.catalog.registry import model_names, problem_type
 from lotsize.cli import progress
-from lotsize.cli.app import parse_overrides
-from lotsize.core.errors import InputError
-from lotsize.registry import MODELS, problem_type
+from lotsize.cli.shared import parse_overrides
 from lotsize.starters import FOLDER
 
 ITEMS = "name,demand,setup_cost,holding_cost\nflour,100,10,0.3\nMüsli,5,40,0.2\n"
@@ -29,7 +29,7 @@ def shop(tmp_path):
 
 def test_examples_are_listed_written_and_never_overwritten(cli, tmp_path):
     listed = [line.split()[0] for line in cli("example").stdout.splitlines()]
-    assert {lotsize.load(FOLDER / f"{name}.toml").model for name in listed} == set(MODELS)
+    assert {lotsize.load(FOLDER / f"{name}.toml").model for name in listed} == set(model_names())
     assert cli("example", "joint").returncode == 0
     assert "This plan costs" in cli("solve", "joint.toml").stdout
     (tmp_path / "joint.toml").write_text("mine")
@@ -141,6 +141,6 @@ def test_a_long_run_shows_its_task(monkeypatch):
 
 
 def test_every_option_of_solve_is_a_flag(cli):
-    options = {name for model in MODELS for name in problem_type(model).options_type.model_fields}
+    options = {name for model in model_names() for name in problem_type(model).options_type.model_fields}
     flags = cli("solve", "--help").stdout.split()
     assert [name for name in options if f"--{name.replace('_', '-')}" not in flags] == []

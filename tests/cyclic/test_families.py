@@ -135,7 +135,7 @@ def test_the_bound_above_the_size_limit_never_exceeds_the_exact_one(keys, scale)
     loaded = load(keys | {"batch_capacity": 20 * scale})
     exact = best_families(loaded)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lotsize.cyclic.families.EXACT_UNITS", 0)
+        patch.setattr("lotsize.cyclic.families.best.EXACT_UNITS", 0)
         coarse = best_families(loaded)
     assert coarse.bounds.lower_bound <= exact.bounds.lower_bound * (1 + 1e-7)
 

@@ -10,8 +10,8 @@ from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 import lotsize
-from lotsize.analysis.instances import random_problem
-from lotsize.cyclic import star_search
+from lotsize.cyclic.kernels import star_search
+from lotsize.studies.instances import random_problem
 
 POLICIES = st.sampled_from(["stationary", "nested", "nonstationary"])
 CLASSES = st.sampled_from(["power-of-two", "integer-ratio"])

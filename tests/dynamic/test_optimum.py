@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import lotsize
-from lotsize.analysis.instances import random_problem
 from lotsize.dynamic import wagner_whitin as kernel
 from lotsize.dynamic.net import net_problem
 from lotsize.dynamic.rules import RULES
 from lotsize.models import dynamic as formulation
+from lotsize.studies.instances import random_problem
 
 
 def one_item(demand, setup_cost, holding_cost=1, capacity=None, **keys):

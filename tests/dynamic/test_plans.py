@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import lotsize
-from lotsize.analysis.instances import random_problem
 from lotsize.starters import FOLDER
+from lotsize.studies.instances import random_problem
 
 
 @pytest.fixture(scope="module")

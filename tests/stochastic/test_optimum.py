@@ -7,7 +7,7 @@ from stochastic.instances import CRITERIA, first_valid, problem, tiny, two_items
 from stochastic.reference import brute_force, newsvendor
 
 import lotsize
-from lotsize.engines.stochastic_exact import linear_bound
+from lotsize.catalog.stochastic.exact import linear_bound
 from lotsize.stochastic import itemwise, simulate
 from lotsize.stochastic.full_program import full_optimum
 from lotsize.stochastic.prices import Prices

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import lotsize
-from lotsize.analysis.instances import KINDS, random_problem
+from lotsize.studies.instances import generated_kinds, random_problem
 
 ITEMS = [
     {"name": "a", "demand": 100, "setup_cost": 10, "holding_cost": 2},
@@ -18,7 +18,7 @@ def by_method(result):
     return result.to_frame().set_index("method")
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", generated_kinds())
 def test_every_method_passes_its_checks_and_best_is_optimal(kind):
     result = lotsize.benchmark(lotsize.random_problems(kind, sizes=[3], count=2, periods=6), time_limit=120)
     rows = result.to_frame()

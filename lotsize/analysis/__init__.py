@@ -1,1 +1,0 @@
-"""Verification, comparisons and studies."""

@@ -1,0 +1,26 @@
+"""The one way to compile with Numba. Numba loads only when something is compiled."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function, **options: Any) -> Function:
+    """`function` in machine code, with `options` for `numba.njit`. Each function is compiled once.
+
+    As a decorator, it loads Numba with the module. Where small inputs are done sooner in plain Python, call it at
+    the point of use instead.
+    """
+    return cast(Function, _compile(function, **options))
+
+
+@cache
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    import numba
+
+    try:
+        return numba.njit(cache=True, nogil=True, **options)(function)
+    except RuntimeError:  # No folder can hold the cache, as in a read-only install.
+        return numba.njit(nogil=True, **options)(function)

@@ -1,0 +1,1 @@
+"""Each model's `ModelSpec`, and the calls that look it up: load, solve, verify, compare and decide."""

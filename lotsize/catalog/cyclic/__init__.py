@@ -1,0 +1,1 @@
+"""What the specs of the steady-demand models share."""

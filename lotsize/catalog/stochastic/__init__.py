@@ -1,0 +1,1 @@
+"""What the spec of the stochastic model calls."""

@@ -1,0 +1,1 @@
+"""The cost structures to which every steady-demand model reduces, and their searches."""

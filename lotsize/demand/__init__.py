@@ -1,0 +1,1 @@
+"""Probability distributions of demand, for every model in which it is random."""

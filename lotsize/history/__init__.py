@@ -1,0 +1,1 @@
+"""From past sales to problems and orders."""

@@ -1,0 +1,1 @@
+"""Estimates of demand, and the problems that are made of them."""

@@ -1,0 +1,1 @@
+"""A table of sales becomes a quantity for each item and period."""

@@ -1,0 +1,132 @@
+"""Sales by item and period, in which a missing period is NaN and not zero."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from lotsize.base.arrays import Flags, Floats, Ints, Objects
+from lotsize.base.errors import InputError
+from lotsize.base.periods import unit_name
+from lotsize.base.words import counted, listing
+from lotsize.core.settings import Count, Settings
+from lotsize.history.sales.periods import UNITS, Periods, merge, place_dates
+from lotsize.history.sales.records import Records
+from lotsize.tables.columns import MAX_CELLS
+
+# A history with no zero at all, and more gaps than this share, has probably left its zeros out.
+MOST_GAPS = 0.1
+
+
+class HistoryOptions(Settings):
+    period: str | None = None
+    missing: Literal["skip", "zero"] | None = None
+    last: Count | None = None
+
+    @field_validator("period")
+    @classmethod
+    def _known_unit(cls, text: str | None) -> str | None:
+        if text is not None and (text := unit_name(text.removeprefix("1 "))) not in UNITS:
+            raise ValueError(f"use one of: {', '.join(UNITS)}")
+        return text
+
+
+@dataclass(frozen=True)
+class History:
+    """`sales` has a row for each name and a column for each period."""
+
+    names: Objects
+    periods: Periods
+    sales: Floats
+    notes: tuple[str, ...]
+
+
+def build_history(records: Records, options: HistoryOptions) -> History:
+    source, notes = records.rows.source, list[str]()
+    periods, positions = _placed(records, options)
+    if len(records.names) * len(periods) > MAX_CELLS:
+        size = f"{len(records.names):,} items from {periods.label(0)} to {periods.label(len(periods) - 1)}"
+        raise InputError(
+            f"{source}: {size} pass the limit of {MAX_CELLS:,} periods in all; check the dates, or split it"
+        )
+    sales = _gaps_settled(_summed(records, positions, periods, notes), periods, options.missing, source, notes)
+    if options.period not in (None, periods.unit):
+        notes.append(f"Added the {periods.noun}s up into {options.period}s; one that is under 75% known is missing.")
+        sales, periods = merge(sales, periods, str(options.period))
+    if (returns := sales < 0).any():
+        notes.append(f"Took sales to be zero in {counted(int(returns.sum()), periods.noun)} where returns exceed them.")
+        sales[returns] = 0
+    if len(known := np.flatnonzero(~np.isnan(sales).all(axis=0))):
+        start = max(known[0], known[-1] + 1 - (options.last or len(periods)))
+        sales, periods = sales[:, start : known[-1] + 1], Periods(periods.unit, periods.edges[start : known[-1] + 2])
+    if len(known) < 2 or len(periods) < 2:
+        raise InputError(f"{source}: it has sales for fewer than two {periods.noun}s; give a longer history")
+    if not np.nansum(sales):
+        raise InputError(f"{source}: every quantity is zero, so there is nothing to plan")
+    if (unseen := np.isnan(sales).all(axis=1)).any():
+        notes.append(f"Left out {listing(records.names[unseen].tolist(), 5)}, with no {periods.noun} on record.")
+    return History(records.names[~unseen], periods, sales[~unseen], tuple(notes))
+
+
+def _placed(records: Records, options: HistoryOptions) -> tuple[Periods, Ints]:
+    if records.times.dtype.kind == "M":
+        periods, positions = place_dates(records.times)
+    else:
+        numbers = records.times.astype(np.int64)
+        unit = options.period or (records.unit if records.unit in UNITS else None)
+        periods, positions = Periods(unit, np.arange(numbers.min(), numbers.max() + 2)), numbers - numbers.min()
+    used = np.unique(positions)
+    if len(used) > 3 and (step := int(np.gcd.reduce(np.diff(used)))) > 1 and options.missing is None:
+        raise InputError(
+            f"{records.rows.source}: its dates are {step} {periods.noun}s apart; if a row covers all {step}, number "
+            f'the periods 1, 2, 3 instead; if it covers one, set missing = "skip" or "zero" for the others'
+        )
+    return periods, positions
+
+
+def _summed(records: Records, positions: Ints, periods: Periods, notes: list[str]) -> Floats:
+    given = ~np.isnan(records.quantities)
+    cells, size = (records.items * len(periods) + positions)[given], len(records.names) * len(periods)
+    counts = np.bincount(cells, minlength=size)
+    if repeats := int((counts > 1).sum()):
+        notes.append(f"Added up the rows that share an item and a {periods.noun}, in {counted(repeats, 'case')}.")
+    totals = np.bincount(cells, records.quantities[given], size)
+    return np.where(counts > 0, totals, np.nan).reshape(len(records.names), len(periods))
+
+
+def _gaps_settled(sales: Floats, periods: Periods, missing: str | None, source: str, notes: list[str]) -> Floats:
+    """The sales with each gap either left missing or made a zero."""
+    noun, gaps = periods.noun, np.isnan(sales)
+    if missing == "zero":
+        notes += [f"Took sales to be zero in {counted(int(gaps.sum()), noun)} with no figure."] * bool(gaps.any())
+        return np.nan_to_num(sales)
+    # Before an item's first figure and after its last, it may not have been on sale.
+    on_sale = np.logical_or.accumulate(~gaps, axis=1) & np.logical_or.accumulate(~gaps[:, ::-1], axis=1)[:, ::-1]
+    closed = _closed_days(gaps, periods, notes)
+    inner = gaps & on_sale & ~closed
+    if missing is None and inner.sum() > MOST_GAPS * (on_sale & ~closed).sum() and not (sales == 0).any():
+        raise InputError(
+            f"{source}: {counted(int(inner.sum()), noun)} of {on_sale.sum():,} have no figure, and none is zero; "
+            'set missing = "zero" (--missing zero) if nothing was sold then, or "skip" if it was not recorded'
+        )
+    sales = np.where(on_sale & closed, 0.0, sales)
+    if count := int(np.isnan(sales).sum()):
+        cure = '; if nothing was sold then, set missing = "zero"' * (missing is None)
+        notes.append(f"Left out {counted(count, noun)} with no figure, as missing and not as zero{cure}.")
+    return sales
+
+
+def _closed_days(gaps: Flags, periods: Periods, notes: list[str]) -> Flags:
+    """The days of a daily history that fall on a weekday for which nothing is ever recorded."""
+    names = periods.season_names(7)
+    if names is None or len(periods) < 21:
+        return np.zeros(len(periods), bool)
+    weekdays = periods.seasons(7)[:-1]
+    closed = np.setdiff1d(np.arange(7), weekdays[~gaps.all(axis=0)])
+    if not 1 <= len(closed) <= 2:
+        return np.zeros(len(periods), bool)
+    notes.append(
+        f"Took sales to be zero on {' and '.join(names[day] for day in closed)}, for which no week has a figure."
+    )
+    return np.isin(weekdays, closed)

@@ -1,0 +1,1 @@
+"""Many independent tasks, here, in other processes or on a cluster, with progress and resuming."""

@@ -1,0 +1,1 @@
+"""Many solves: studies, benchmarks, what-if questions, worst cases and the published tables."""

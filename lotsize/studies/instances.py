@@ -1,0 +1,51 @@
+"""Seeded random problems. The same model, size and seed give the same problem."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lotsize.base.errors import InputError, suggestion
+from lotsize.catalog.registry import all_specs
+from lotsize.catalog.spec import ModelSpec
+from lotsize.core.problem import Problem
+
+
+def generated_kinds() -> dict[str, ModelSpec[Any]]:
+    """Each kind of problem that can be generated, with the spec that does so."""
+    return {kind: spec for spec in all_specs() for kind in spec.kinds}
+
+
+def random_problem(kind: str, size: int = 6, seed: int = 0, periods: int = 12, load: float = 0.85) -> Problem:
+    """A problem with `size` items, retailers or stages.
+
+    `kind` is a constant-demand model, `dynamic`, `dynamic-joint` (with a major setup cost) or `dynamic-capacity`
+    (with setup times, and a capacity of which ordering each item in every period would use the fraction `load`).
+
+    >>> random_problem("joint", size=3, seed=1) == random_problem("joint", size=3, seed=1)
+    True
+    """
+    kinds = generated_kinds()
+    if kind not in kinds:
+        raise InputError(f"no problems are generated for '{kind}'; {suggestion(kind, kinds)}")
+    if size < 1 or periods < 1 or seed < 0 or not 0 < load <= 1:
+        raise InputError("size and periods must be 1 or more, seed 0 or more, and load above 0 and at most 1")
+    random = np.random.default_rng([seed, size])
+    model: type[Problem] = kinds[kind].problem_type
+    keys = kinds[kind].random_keys(kind, random, size, periods, load)
+    names = [f"{model.table_key[:-1]} {number}" for number in range(1, size + 1)]
+    return model(**keys | {model.table_key: pd.DataFrame({"name": names, **keys[model.table_key]})})
+
+
+def random_problems(
+    kind: str, sizes: Iterable[int] = (4, 8), count: int = 5, seed: int = 0, periods: int = 12, load: float = 0.85
+) -> dict[str, Problem]:
+    """`count` problems of each size, with seeds from `seed` on. Each is named KIND-SIZE-SEED."""
+    if count < 1:
+        raise InputError(f"count: must be 1 or more, not {count}")
+    return {
+        f"{kind}-{size}-{own}": random_problem(kind, size, own, periods, load)
+        for size in sizes
+        for own in range(seed, seed + count)
+    }

@@ -1,0 +1,1 @@
+"""A file, a DataFrame or a list of rows becomes checked columns."""

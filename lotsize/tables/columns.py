@@ -1,0 +1,67 @@
+"""What a model asks of a table, and a table as it was found."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field
+
+from lotsize.base.arrays import Flags, Ints
+
+MAX_ROWS = 5_000_000
+MAX_CELLS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column that a model reads.
+
+    A `period` cell is a number or words ("2 weeks"); a `series` cell is a number or a list of numbers.
+    An optional column may have empty cells: NaN, or "" for text.
+    """
+
+    name: str
+    kind: Literal["number", "whole", "period", "series", "text", "date"] = "number"
+    required: bool = True
+    sign: Literal["any", "nonnegative", "positive"] = "nonnegative"
+
+
+class TableFormat(BaseModel):
+    """The settings that say how to read a table. They are keys of every problem."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    columns: dict[str, str | int] = {}
+    sheet: str | int | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    header_row: int | None = Field(default=None, ge=1)
+    totals_row: bool | None = None
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """Headers and unchecked cells, one array for each header.
+
+    `rows` are the row numbers that the user sees in `source`. In a `strict` table, typed as keys and values,
+    an unknown header is a mistake; elsewhere it is skipped and reported. In an `indexed` table the last column
+    is a DataFrame's index. A text file's `delimiter` hints at its decimal mark.
+    """
+
+    source: str
+    headers: tuple[str, ...]
+    cells: tuple[NDArray[Any], ...]
+    rows: Ints
+    strict: bool = False
+    notes: tuple[str, ...] = ()
+    indexed: bool = False
+    delimiter: str | None = None
+    path: Path | None = None
+
+    def without(self, skipped: Flags, note: str) -> "RawTable":
+        """The table less some of its rows, with a note that says so."""
+        cells = tuple(column[~skipped] for column in self.cells)
+        return replace(self, cells=cells, rows=self.rows[~skipped], notes=(*self.notes, note))

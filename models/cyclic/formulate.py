@@ -1,0 +1,62 @@
+"""The constant-demand formulations, by model and options."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from lotsize.base.errors import InputError
+from lotsize.core.settings import Options
+from lotsize.cyclic.base import CyclicOptions, CyclicProblem
+from lotsize.models.cyclic import distribution, families, joint, serial
+from lotsize.models.cyclic.intervals import Grid
+
+DEFAULT_WIDEN = 4.0
+MOST_RATIO = 1_000
+_FORMULATIONS: dict[str, Callable[[Any, Grid, str | None], Any]] = {
+    "families": families.formulate,
+    "joint": joint.formulate,
+    "distribution": distribution.formulate,
+    "serial": serial.formulate,
+}
+
+
+def build(problem: CyclicProblem, options: Options, widen: float = DEFAULT_WIDEN) -> Any:
+    assert isinstance(options, CyclicOptions)
+    if options.intervals == "integer-ratio" and not 1 <= (options.max_ratio or 0) <= MOST_RATIO:
+        raise InputError(
+            f"max_ratio: an integer-ratio model needs its largest ratio; set it, to at most {MOST_RATIO:,}"
+        )
+    if options.intervals == "power-of-two" and options.max_ratio:
+        raise InputError("max_ratio: applies to integer ratios only; choose those intervals, or leave it out")
+    if options.policy == "nonstationary":
+        limited = (problem.shortest_intervals > 0) | (problem.longest_intervals < np.inf)
+        cause = "nonstationary batches vary in size, so limits are not supported with a backorder_cost"
+        problem.table.reject(limited & (problem.backorder_costs < np.inf), None, f"{cause}; use the stationary policy")
+    model = _formulate(
+        problem, Grid(options.intervals, problem.base_period, options.max_ratio or 1, widen), options.policy
+    )
+    model.options = options
+    return model
+
+
+def relaxation(problem: CyclicProblem, policy: str | None = None) -> Any:
+    """The convex model in which intervals may have any ratio.
+
+    Its optimum is a plan's `class_bound` for that `policy`, and without a policy the `lower_bound` on all of them.
+    """
+    if not isinstance(problem, CyclicProblem):
+        raise InputError("relaxation takes a families, joint, distribution or serial problem; use build for the others")
+    problem.options(policy=policy)
+    return _formulate(problem, Grid("continuous", problem.base_period), policy)
+
+
+def _formulate(problem: CyclicProblem, grid: Grid, policy: str | None) -> Any:
+    if getattr(problem, "group_by", None):
+        raise InputError("group_by: each group has a model of its own; take one of problem.groups(), or remove the key")
+    model = _FORMULATIONS[problem.model](problem, grid, policy)
+    model.problem = problem
+    if hasattr(model, "row"):
+        model.interval = pyo.Expression(list(model.row), rule=lambda _, name: model.row[name].interval)
+    return model
