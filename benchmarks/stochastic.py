@@ -6,7 +6,7 @@ import numpy as np
 
 import lotsize
 from benchmarks.harness import Row, best_time, peak_megabytes
-from lotsize.demand.distributions import named_law
+from lotsize.demand.distributions import named_distribution
 from lotsize.studies.published import atali_ozer
 
 ITEM = {"name": "item", "mean": 100, "sd": 20, "holding_cost": 1, "backorder_cost": 20}
@@ -17,7 +17,7 @@ def bench_one_item(scale: int) -> list[Row]:
     periods = 12 * scale
 
     def solve() -> lotsize.Plan:
-        named_law.cache_clear()
+        named_distribution.cache_clear()
         problem = lotsize.StochasticProblem(items=[ITEM], horizon=periods, common_unit_cost=2, initial_position=0)
         return lotsize.solve(problem, replications=0)
 
@@ -45,19 +45,19 @@ def bench_capacity(scale: int) -> list[Row]:
     problem = lotsize.StochasticProblem(items=[item], **keys)
 
     def solve() -> lotsize.Plan:
-        named_law.cache_clear()
+        named_distribution.cache_clear()
         return lotsize.solve(problem, replications=0)
 
     from quantecon.markov import DiscreteDP, backward_induction
     from scipy import sparse, stats
 
     demands = np.arange(mean + 7 * sd)
-    chances = np.diff(stats.norm.cdf(demands + 0.5, mean, sd), prepend=0.0)
-    chances /= chances.sum()
+    probabilities = np.diff(stats.norm.cdf(demands + 0.5, mean, sd), prepend=0.0)
+    probabilities /= probabilities.sum()
     left = levels[:, None] - demands
-    cost = np.maximum(left, -20 * left) @ chances
+    cost = np.maximum(left, -20 * left) @ probabilities
     rows = np.repeat(np.arange(len(levels)), len(demands))
-    moves = sparse.csr_matrix((np.tile(chances, len(levels)), (rows, np.maximum(left - levels[0], 0).ravel())))
+    moves = sparse.csr_matrix((np.tile(probabilities, len(levels)), (rows, np.maximum(left - levels[0], 0).ravel())))
     states, batches = np.nonzero(levels[:, None] + np.arange(capacity + 1) <= levels[-1])
     program = DiscreteDP(-2.0 * batches - cost[states + batches], moves[states + batches], 0.95, states, batches)
     theirs = -backward_induction(program, periods)[0][0, -levels[0]]

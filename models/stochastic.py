@@ -4,7 +4,7 @@ Its variables are tail probabilities: `before[t, s, x]` is the chance of being i
 position of at least `x`, and `after[t, s, x]` the same once the batch is started. A batch between `q` and `Q` can lead
 from the one to the other exactly if `before[x - q] <= after[x] <= before[x - Q]` for every `x`. So the program ranges
 over all policies, and assumes neither convex costs nor base-stock levels. Without a horizon there is one period, whose
-chances are long-run shares, or discounted counts of visits.
+probabilities are long-run shares, or discounted counts of visits.
 """
 
 from typing import Any
@@ -33,7 +33,7 @@ def pooled_program(data: PooledData) -> Any:
     matrix, discount = system.chain.matrix, system.discount
     visits = _visits(data)
     nodes = [(int(period), int(state)) for period, state in np.argwhere(visits > 1e-12)]
-    size = len(levels) * sum(len(drops[state].chances) + len(matrix) + 4 for _, state in nodes)
+    size = len(levels) * sum(len(drops[state].probabilities) + len(matrix) + 4 for _, state in nodes)
     if size > MAX_COEFFICIENTS:
         raise TooLarge(f"it would have {size:,} coefficients, and the limit is {MAX_COEFFICIENTS:,}")
 
@@ -50,7 +50,7 @@ def pooled_program(data: PooledData) -> Any:
         law = drops[state]
         reached = range(level + law.first, min(level + law.last, levels[-1]) + 1)
         variables = [model.after[period, state, at] for at in reached]
-        return model.left[period, state, level] == _sum(law.chances[: len(reached)], variables)
+        return model.left[period, state, level] == _sum(law.probabilities[: len(reached)], variables)
 
     def carry(model: Any, period: int, state: int, level: int) -> Any:
         starts = period == 0 and state == system.start and level <= opening and system.problem.criterion != "average"

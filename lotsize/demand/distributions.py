@@ -1,4 +1,4 @@
-"""Demand laws on whole units, or on whole lots."""
+"""Demand distributions on whole units, or on whole lots."""
 
 import math
 from collections.abc import Sequence
@@ -15,27 +15,27 @@ TAIL = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
-class Law:
-    """`chances[k]` is the probability of `(first + k) * lot` units."""
+class Distribution:
+    """`probabilities[k]` is the probability of `(first + k) * lot` units."""
 
     first: int
-    chances: Floats
+    probabilities: Floats
     lot: int = 1
 
     @classmethod
-    def of(cls, values: Floats, chances: Floats, lot: int) -> "Law":
+    def of(cls, values: Floats, probabilities: Floats, lot: int) -> "Distribution":
         """A value between two lots is shared between them, which keeps the mean."""
         steps = np.round(values / lot, 9)
         below = np.floor(steps)
-        upper = chances * (steps - below)
+        upper = probabilities * (steps - below)
         cells = (below - below.min()).astype(np.int64)
         size = int(cells.max()) + 2
-        weights = np.bincount(cells, chances - upper, size) + np.bincount(cells + 1, upper, size)
+        weights = np.bincount(cells, probabilities - upper, size) + np.bincount(cells + 1, upper, size)
         return cls(int(below.min()), weights / weights.sum(), lot).trimmed()
 
     @property
     def last(self) -> int:
-        return self.first + len(self.chances) - 1
+        return self.first + len(self.probabilities) - 1
 
     @property
     def values(self) -> Floats:
@@ -43,31 +43,31 @@ class Law:
 
     @cached_property
     def mean(self) -> float:
-        return float(self.values @ self.chances)
+        return float(self.values @ self.probabilities)
 
     @cached_property
     def variance(self) -> float:
-        return float((self.values - self.mean) ** 2 @ self.chances)
+        return float((self.values - self.mean) ** 2 @ self.probabilities)
 
-    def in_lots(self, lot: int) -> "Law":
-        return self if lot == self.lot else Law.of(self.values, self.chances, lot)
+    def in_lots(self, lot: int) -> "Distribution":
+        return self if lot == self.lot else Distribution.of(self.values, self.probabilities, lot)
 
-    def trimmed(self, tail: float = TAIL) -> "Law":
-        below, above = self.chances.cumsum(), self.chances[::-1].cumsum()
+    def trimmed(self, tail: float = TAIL) -> "Distribution":
+        below, above = self.probabilities.cumsum(), self.probabilities[::-1].cumsum()
         left, right = int(below.searchsorted(tail)), int(above.searchsorted(tail))
-        kept = self.chances[left : len(below) - right].copy()
-        kept[0] += below[left] - self.chances[left]
-        kept[-1] += above[right] - self.chances[-1 - right]
-        return Law(self.first + left, kept, self.lot)
+        kept = self.probabilities[left : len(below) - right].copy()
+        kept[0] += below[left] - self.probabilities[left]
+        kept[-1] += above[right] - self.probabilities[-1 - right]
+        return Distribution(self.first + left, kept, self.lot)
 
 
-def certain(value: float, lot: int) -> Law:
-    return Law.of(np.array([float(value)]), np.ones(1), lot)
+def certain(value: float, lot: int) -> Distribution:
+    return Distribution.of(np.array([float(value)]), np.ones(1), lot)
 
 
 @lru_cache(maxsize=256)
-def named_law(family: str, mean: float, sd: float, lot: int) -> Law:
-    """A continuous law is rounded to whole units, and what lies below zero counts as zero."""
+def named_distribution(family: str, mean: float, sd: float, lot: int) -> Distribution:
+    """A continuous distribution is rounded to whole units, and what lies below zero counts as zero."""
     if mean == 0 and (family != "normal" or sd == 0):
         return certain(0, lot)
     if sd == 0:
@@ -75,12 +75,12 @@ def named_law(family: str, mean: float, sd: float, lot: int) -> Law:
     step = lot // 8 | 1  # Odd, so that each cell of whole units has its centre on one.
     skew = 0.0 if family == "normal" else 30 * sd * sd / mean
     cells = np.arange(max(0, (mean - 8 * sd) // step), (mean + 8 * sd + skew) // step + 2)
-    below = _distribution(family, mean, sd, cells[:-1] * step + step / 2)
-    chances = np.maximum(np.diff(below, prepend=0.0, append=1.0), 0)
-    return Law(int(cells[0]), chances, step).trimmed().in_lots(lot)
+    below = _cumulative(family, mean, sd, cells[:-1] * step + step / 2)
+    probabilities = np.maximum(np.diff(below, prepend=0.0, append=1.0), 0)
+    return Distribution(int(cells[0]), probabilities, step).trimmed().in_lots(lot)
 
 
-def _distribution(family: str, mean: float, sd: float, edges: Floats) -> Floats:
+def _cumulative(family: str, mean: float, sd: float, edges: Floats) -> Floats:
     variance = sd * sd
     if family == "normal":
         return np.asarray(special.ndtr((edges - mean) / sd))
@@ -91,15 +91,20 @@ def _distribution(family: str, mean: float, sd: float, edges: Floats) -> Floats:
     return np.asarray(special.betainc(mean * mean / (variance - mean), np.ceil(edges), mean / variance))
 
 
-def add_laws(laws: Sequence[Law], lot: int) -> Law:
-    """The law of a sum of independent demands."""
+def sum_of(distributions: Sequence[Distribution], lot: int) -> Distribution:
+    """The distribution of a sum of independent demands."""
     # Adding in finer lots keeps the rounding of many terms from piling up.
-    fine = max(math.gcd(lot, *(law.lot for law in laws)), int(lot / (4 * math.sqrt(len(laws) or 1))))
-    terms = [law.in_lots(fine) for law in laws] or [certain(0, fine)]
+    fine = max(
+        math.gcd(lot, *(term.lot for term in distributions)), int(lot / (4 * math.sqrt(len(distributions) or 1)))
+    )
+    terms = [term.in_lots(fine) for term in distributions] or [certain(0, fine)]
     while len(terms) > 1:
         pairs = zip(terms[::2], terms[1::2], strict=False)
-        sums = [Law(a.first + b.first, np.maximum(convolve(a.chances, b.chances), 0), fine) for a, b in pairs]
-        terms = [law.trimmed() for law in sums] + terms[2 * len(sums) :]
+        sums = [
+            Distribution(a.first + b.first, np.maximum(convolve(a.probabilities, b.probabilities), 0), fine)
+            for a, b in pairs
+        ]
+        terms = [term.trimmed() for term in sums] + terms[2 * len(sums) :]
     return terms[0].in_lots(lot)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lotsize.base.arrays import Floats
-from lotsize.demand.distributions import Law, add_laws
+from lotsize.demand.distributions import Distribution, sum_of
 
 # The state-space limit: combinations of booked quantities, times stock positions, times states.
 MAX_BOOK_CELLS = 2_000_000
@@ -21,10 +21,10 @@ class Book:
     combination into the limit; `fits` says whether that was enough.
     """
 
-    def __init__(self, arrivals: Sequence[Law] = (), width: int = 1) -> None:
+    def __init__(self, arrivals: Sequence[Distribution] = (), width: int = 1) -> None:
         self.arrivals = arrivals
         self.lot = arrivals[0].lot if arrivals else 1
-        totals = [add_laws(arrivals[axis:], self.lot).trimmed(1e-9) for axis in range(len(arrivals))]
+        totals = [sum_of(arrivals[axis:], self.lot).trimmed(1e-9) for axis in range(len(arrivals))]
         self.steps = [1] * len(totals)
         self.sizes = tuple(max(total.last + 1, 2) for total in totals)
         while not self._within(width) and max(self.sizes, default=0) > FEWEST_AXIS_POINTS:
@@ -65,8 +65,8 @@ class Book:
             matrix = np.zeros((len(now), self.sizes[axis]))
             for row, booked in zip(matrix, now, strict=True):
                 points = np.minimum((booked + law.values / law.lot) / self.steps[axis], len(row) - 1)
-                after = Law.of(points, law.chances, 1)
-                row[after.first : after.last + 1] = after.chances
+                after = Distribution.of(points, law.probabilities, 1)
+                row[after.first : after.last + 1] = after.probabilities
             moves.append(matrix)
         return moves
 

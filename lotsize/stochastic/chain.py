@@ -90,12 +90,14 @@ class Timeline:
         return np.asarray(profile[np.minimum(self.period, len(profile) - 1), self.state])
 
     def successors(self, node: int) -> tuple[Ints, Floats]:
-        """The nodes that can come next, and their chances."""
-        states, chances = self.chain.moves[self.state[node]]
-        return self.index[min(self.period[node] + 1, self.periods - 1), states], chances
+        """The nodes that can come next, and their probabilities."""
+        states, probabilities = self.chain.moves[self.state[node]]
+        return self.index[min(self.period[node] + 1, self.periods - 1), states], probabilities
 
     def ahead(self, values: Floats, steps: int = 1) -> Floats:
         """For each node, the expectation of `values[node]` this many periods later."""
         for _ in range(steps):
-            values = np.array([chances @ values[nodes] for nodes, chances in map(self.successors, range(len(self)))])
+            values = np.array(
+                [probabilities @ values[nodes] for nodes, probabilities in map(self.successors, range(len(self)))]
+            )
         return values

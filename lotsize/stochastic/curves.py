@@ -11,7 +11,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
-from lotsize.demand.distributions import Law, convolve
+from lotsize.demand.distributions import Distribution, convolve
 from lotsize.stochastic.chain import Timeline
 
 # Marginal costs closer than this part of their scale are equal.
@@ -46,9 +46,9 @@ def _line(values: Floats, edge: int, neighbour: int, steps: Floats) -> Floats:
     return np.asarray(start + (other - start) * steps)
 
 
-def expect(values: Floats, law: Law, first: int, end: int) -> Floats:
+def expect(values: Floats, law: Distribution, first: int, end: int) -> Floats:
     """The mean of the curve at `point - demand`, for the points `first` up to `end`."""
-    return convolve(window(values, first - law.last, end - law.first), law.chances, valid=True)
+    return convolve(window(values, first - law.last, end - law.first), law.probabilities, valid=True)
 
 
 def lowest_point(values: Floats, tie: float) -> Floats:
@@ -92,14 +92,14 @@ class Curves:
         inner = np.where(points == 0, NEVER, (self.first + points) * self.lot)
         return np.where(points == self.end - self.first - 1, -NEVER, inner)
 
-    def before_demand(self, laws: Sequence[Law]) -> "Curves":
+    def before_demand(self, laws: Sequence[Distribution]) -> "Curves":
         """The expected cost of a position from which this period's demand, `laws[state]`, is still to be taken."""
         first, end = min(law.first for law in laws), self.end - self.first + max(law.last for law in laws)
         rows = zip(self.values, self.timeline.state.tolist(), strict=True)
         values = np.array([expect(row, laws[state], first, end) for row, state in rows])
         return replace(self, first=self.first + first, values=values)._without_straight_ends()
 
-    def step_back(self, laws: Sequence[Law], discount: float) -> "Curves":
+    def step_back(self, laws: Sequence[Distribution], discount: float) -> "Curves":
         """The same costs, seen from one period earlier."""
         return replace(self, values=discount * self.timeline.ahead(self.values)).before_demand(laws)
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.demand.distributions import Law, add_laws
+from lotsize.demand.distributions import Distribution, sum_of
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.stated import stated_demand, stated_total
 
@@ -23,7 +23,7 @@ class Stream:
 
     item: int
     ahead: int
-    laws: Sequence[Law]
+    laws: Sequence[Distribution]
 
 
 class Demand:
@@ -32,20 +32,23 @@ class Demand:
     def __init__(self, problem: StochasticProblem, nodes: int) -> None:
         self.problem = problem
         self.states, count = problem.state_count, len(problem.table)
-        self._sums: dict[tuple[object, ...], list[Law]] = {}
+        self._sums: dict[tuple[object, ...], list[Distribution]] = {}
         self.shares = None if problem.total_mean is None else problem.table["share"] / problem.table["share"].sum()
         stated = stated_demand(problem)
         points = int(np.clip(ITEM_POINTS / (count * nodes), FEWEST_POINTS, MOST_POINTS))
         self.lots = np.array([one.lot(lead, points) for one, lead in zip(stated, problem.lead_times, strict=True)])
         self.stated_means = np.array([one.mean.sum(axis=1) for one in stated]).T
-        self.whole: Sequence[Law] | None = None
+        self.whole: Sequence[Distribution] | None = None
         if self.shares is None:
             by_item = [one.laws(int(lot)) for one, lot in zip(stated, self.lots, strict=True)]
         else:
             total = stated_total(problem)
             self.whole = total.laws(total.lot(0, MOST_POINTS))[0]
             parts = zip(self.shares, self.lots.tolist(), strict=True)
-            by_item = [[[Law.of(law.values * share, law.chances, lot) for law in self.whole]] for share, lot in parts]
+            by_item = [
+                [[Distribution.of(law.values * share, law.probabilities, lot) for law in self.whole]]
+                for share, lot in parts
+            ]
         self.by_item = [
             [Stream(item, ahead, laws) for ahead, laws in enumerate(streams) if not ahead or laws[0].last]
             for item, streams in enumerate(by_item)
@@ -87,12 +90,12 @@ class Demand:
         """By state and item, the mean of a period's orders that are due within `furthest[item]` periods."""
         return self._moments("mean", furthest)
 
-    def of_item(self, item: int, furthest: int, nearest: int = 0) -> list[Law]:
+    def of_item(self, item: int, furthest: int, nearest: int = 0) -> list[Distribution]:
         """By state, the law of a period's orders for one item that are due between `nearest` and `furthest`."""
         streams = [stream for stream in self.by_item[item] if nearest <= stream.ahead <= furthest]
         return self._sum(streams, int(self.lots[item]))
 
-    def of_all(self, lot: int, furthest: Ints, only_furthest: bool = False) -> list[Law]:
+    def of_all(self, lot: int, furthest: Ints, only_furthest: bool = False) -> list[Distribution]:
         """By state, the law of a period's orders for all items that are due within `furthest[item]` periods."""
         if self.whole is not None:
             return [law.in_lots(lot) for law in self.whole]
@@ -106,17 +109,17 @@ class Demand:
                 moments[:, stream.item] += [getattr(law, name) for law in stream.laws]
         return moments
 
-    def _sum(self, streams: list[Stream], lot: int) -> list[Law]:
+    def _sum(self, streams: list[Stream], lot: int) -> list[Distribution]:
         if len(streams) == 1:
             return [law.in_lots(lot) for law in streams[0].laws]
         key = (lot, *((stream.item, stream.ahead) for stream in streams))
         if key not in self._sums and self.is_correlated:
             self._sums[key] = self._correlated_sum(lot)
         elif key not in self._sums:
-            self._sums[key] = [add_laws([one.laws[state] for one in streams], lot) for state in range(self.states)]
+            self._sums[key] = [sum_of([one.laws[state] for one in streams], lot) for state in range(self.states)]
         return self._sums[key]
 
-    def _correlated_sum(self, lot: int) -> list[Law]:
+    def _correlated_sum(self, lot: int) -> list[Distribution]:
         """The total over an even spread of joint draws, scaled to have the exact mean."""
         from scipy.stats import qmc
 
@@ -129,7 +132,7 @@ class Demand:
             order = np.argsort(rank)
             ordered = rank[order]
             for total, law in zip(totals, stream.laws, strict=True):
-                total[order] += law.values[law.chances.cumsum()[:-1].searchsorted(ordered)]
+                total[order] += law.values[law.probabilities.cumsum()[:-1].searchsorted(ordered)]
         drawn, exact = totals.mean(axis=1), self.means.sum(axis=1)
         totals *= np.divide(exact, drawn, out=np.zeros(self.states), where=drawn > 0)[:, None]
-        return [Law.of(total, np.ones(len(total)), lot) for total in totals]
+        return [Distribution.of(total, np.ones(len(total)), lot) for total in totals]

@@ -7,7 +7,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
-from lotsize.demand.distributions import Law
+from lotsize.demand.distributions import Distribution
 from lotsize.stochastic.curves import NEVER
 from lotsize.stochastic.pooled import solve_pooled
 from lotsize.stochastic.problem import StochasticProblem
@@ -25,7 +25,7 @@ class PooledData:
     system: System
     opening: int
     positions: range
-    drops: list[Law]
+    drops: list[Distribution]
     cost: Callable[[int, int], Floats]
 
 
@@ -59,13 +59,13 @@ def entry(profile: Floats, period: int) -> Floats:
     return np.asarray(profile[min(period, len(profile) - 1)])
 
 
-def sum_forward(matrix: Floats, state: int, laws: Sequence[Sequence[Law]], last_move: bool) -> Floats:
-    """The joint chances of the final state (row) and the total demand (column) of periods with these laws by state."""
+def sum_forward(matrix: Floats, state: int, laws: Sequence[Sequence[Distribution]], last_move: bool) -> Floats:
+    """The joint distribution of the final state (row) and the total demand (column) of these periods."""
     joint = np.eye(len(matrix))[state][:, None]
     for number, by_state in enumerate(laws, 1):
         grown = np.zeros((len(matrix), joint.shape[1] + max(law.last for law in by_state)))
         for row, before, law in zip(grown, joint, by_state, strict=True):
-            row[law.first : law.last + len(before)] = np.convolve(before, law.chances)
+            row[law.first : law.last + len(before)] = np.convolve(before, law.probabilities)
         joint = matrix.T @ grown if last_move or number < len(laws) else grown
     return np.asarray(joint)
 
@@ -112,7 +112,9 @@ def _pooled_costs(system: System, low: int, high: int) -> Callable[[int, int], F
 
     def cost(period: int, state: int) -> Floats:
         later = entry(least, period + lead)[:, zero + lowest : zero + high + 1]
-        terms = [np.convolve(row, chances, "valid") for row, chances in zip(later, joints[state], strict=True)]
+        terms = [
+            np.convolve(row, probabilities, "valid") for row, probabilities in zip(later, joints[state], strict=True)
+        ]
         return np.asarray(system.discount**lead * np.sum(terms, axis=0))
 
     return cost

@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.progress import report_progress
-from lotsize.demand.distributions import Law
+from lotsize.demand.distributions import Distribution
 from lotsize.stochastic.direct import TooLarge, entry, item_cost, refuse_uncovered
 from lotsize.stochastic.system import System
 
@@ -83,8 +83,10 @@ class _Program:
             raise TooLarge("it did not finish within the time limit")
         report_progress("Solving the full dynamic program", 0)
         system, lead, values = self.system, self.system.common_lead, np.empty(self.shape)
-        for state, chances in enumerate(system.chain.matrix):
-            after = system.discount * self.moves[0][state] @ np.tensordot(chances, later, 1) @ self.moves[1][state].T
+        for state, probabilities in enumerate(system.chain.matrix):
+            after = (
+                system.discount * self.moves[0][state] @ np.tensordot(probabilities, later, 1) @ self.moves[1][state].T
+            )
             after += self._cost(period, state) * (period >= lead)
             price = entry(system.common_cost, period)[state] * (period < (system.horizon or math.inf))
             least, most = (entry(limit, period)[state] for limit in (system.least, system.most))
@@ -116,9 +118,9 @@ class _Program:
         return self._costs[key]
 
 
-def _after_demand(law: Law, size: int) -> Floats:
+def _after_demand(law: Distribution, size: int) -> Floats:
     """The chance of each position (column) after demand from each position (row). Backlog past the range is let off."""
     matrix, rows = np.zeros((size, size)), np.arange(size)
-    for demand, chance in enumerate(law.chances, law.first):
+    for demand, chance in enumerate(law.probabilities, law.first):
         matrix[rows, np.maximum(rows - demand, 0)] += chance
     return matrix

@@ -130,10 +130,10 @@ class Policies:
             targets, rest = lead_demand.copy(), totals - lead_demand.sum(axis=1)
             for period in range(timeline.periods):
                 now = np.unique(timeline.index[period])
-                for then, chances in enumerate(later[timeline.state[now]].T):
-                    if len(reach := now[chances > 0]):
+                for then, probabilities in enumerate(later[timeline.state[now]].T):
+                    if len(reach := now[probabilities > 0]):
                         arrival = nodes[timeline.node(period + system.common_lead, then)]
-                        targets[reach] += chances[chances > 0, None] * ladder.split(arrival, rest[reach])
+                        targets[reach] += probabilities[probabilities > 0, None] * ladder.split(arrival, rest[reach])
         # With booked orders, the table of shifts says when nothing is worth making.
         stops = (np.abs(levels) > FAR) & (not self.pooled.orders.recursion.book.sizes)
         return np.where(stops[:, None], np.sign(levels)[:, None] * -NEVER, targets)

@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
-from lotsize.demand.distributions import add_laws, certain, round_lot
+from lotsize.demand.distributions import certain, round_lot, sum_of
 from lotsize.stochastic.book import MAX_BOOK_CELLS, Book
 from lotsize.stochastic.chain import Chain, Timeline
 from lotsize.stochastic.curves import Curves, pool
@@ -105,7 +105,7 @@ def _with_mean_book(orders: Solution) -> Recursion:
         full,
         timeline=timeline,
         cost=replace(cost, timeline=cost_timeline, values=cost.values[rows]),
-        drops=[add_laws([law, certain(mean, lot)], lot) for mean in booked for law in full.drops],
+        drops=[sum_of([law, certain(mean, lot)], lot) for mean in booked for law in full.drops],
         price=full.price[nodes],
         least=full.least[nodes],
         most=full.most[nodes],

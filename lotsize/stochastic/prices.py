@@ -44,8 +44,8 @@ def shadow_prices(pooled: Pooled, opening: Floats, unit_costs: Floats) -> Prices
     # Where a position comes from: the start, or each earlier node.
     origins = np.zeros((len(timeline), len(timeline)))
     for node in np.flatnonzero(timeline.period < timeline.periods - 1 if system.horizon else weights).tolist():
-        later, chances = timeline.successors(node)
-        origins[later, node] = system.discount * weights[node] * chances
+        later, probabilities = timeline.successors(node)
+        origins[later, node] = system.discount * weights[node] * probabilities
     origins = origins[np.ix_(seen, seen)] / weights[seen, None]
     starts = (seen == timeline.node(0, system.start)) / weights[seen] * (system.problem.criterion != "average")
     carry, arrives = sparse.csr_array(np.eye(len(seen)) - origins), timeline.period[seen] >= system.first_arrival

@@ -14,7 +14,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
-from lotsize.demand.distributions import Law
+from lotsize.demand.distributions import Distribution
 from lotsize.stochastic.book import Book
 from lotsize.stochastic.chain import Timeline
 from lotsize.stochastic.curves import NEVER, TIE, Curves, expect, lowest_point, sample, window
@@ -37,7 +37,7 @@ class Recursion:
     is_finite: bool
     discount: float
     cost: Curves
-    drops: Sequence[Law]
+    drops: Sequence[Distribution]
     price: Floats
     least: Floats
     most: Floats
@@ -204,8 +204,8 @@ class _Grid:
     def _step(self, node: int, later: Floats, record: bool = False) -> Floats:
         """V at a node, from next period's V by state."""
         recursion, book, state = self.recursion, self.book, self.timeline.state[node]
-        states, chances = self.timeline.chain.moves[state]
-        future = later[states[0]] if len(states) == 1 else np.tensordot(chances, later[states], 1)
+        states, probabilities = self.timeline.chain.moves[state]
+        future = later[states[0]] if len(states) == 1 else np.tensordot(probabilities, later[states], 1)
         if book.sizes:
             furthest = (book.sizes[0] - 1) * book.steps[0]
             future = expect(book.before_new_orders(future), recursion.drops[state], -furthest, self.size)

@@ -11,7 +11,7 @@ STATE_TALLIES = ("periods", "made", "full", "capacity", "common_stock")
 
 @compiled
 def draw_states(ranks: Floats, start: int, firsts: Ints, states: Ints, below: Floats, paths: Ints) -> None:
-    """`states[firsts[s]:firsts[s + 1]]` can follow state `s`, and `below` holds their cumulative chances."""
+    """`states[firsts[s]:firsts[s + 1]]` can follow state `s`, and `below` holds their cumulative probabilities."""
     for run in range(paths.shape[0]):
         state = start
         for period in range(paths.shape[1]):

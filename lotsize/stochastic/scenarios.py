@@ -34,16 +34,16 @@ class Scenarios:
         refuse_large(4 * self.size, "shorten the horizon, or set replications = 0")
         laws = [stream.laws for stream in demand.streams] if demand.whole is None else [demand.whole]
         flat = [one[state] for state in range(system.chain.size) for one in laws]
-        lengths = np.array([len(law.chances) for law in flat])
+        lengths = np.array([len(law.probabilities) for law in flat])
         facts = [lengths.cumsum() - lengths, lengths, [law.first for law in flat], [law.lot for law in flat]]
         self._laws = np.array(facts, np.int64).T.reshape(system.chain.size, len(laws), 4).copy()
-        below = [np.append(law.chances.cumsum()[:-1], 2.0) for law in flat]
+        below = [np.append(law.probabilities.cumsum()[:-1], 2.0) for law in flat]
         self._below = np.concatenate(below)
         self._guides = np.concatenate([one.searchsorted(np.arange(len(one)) / len(one)) for one in below])
         moves = system.chain.moves
         self._firsts = np.cumsum([0, *(len(states) for states, _ in moves)])
         self._next = np.concatenate([states for states, _ in moves])
-        self._next_below = np.concatenate([chances.cumsum() for _, chances in moves])
+        self._next_below = np.concatenate([probabilities.cumsum() for _, probabilities in moves])
 
     def draw(self, runs: int, random: np.random.Generator) -> Draws:
         demand, shape = self.system.demand, (runs, self.periods, self._laws.shape[1])

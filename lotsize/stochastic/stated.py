@@ -6,7 +6,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
-from lotsize.demand.distributions import Law, named_law, round_lot
+from lotsize.demand.distributions import Distribution, named_distribution, round_lot
 from lotsize.stochastic.problem import StochasticProblem
 
 MAX_DEMAND = 1e8
@@ -33,13 +33,13 @@ class Stated:
             tail = 8 * (self.sd**2 / np.where(self.mean > 0, self.mean, np.inf)).max()
         return round_lot(max((lead_time + 1) * mean + 12 * sd * np.sqrt(lead_time + 1), tail) / points)
 
-    def laws(self, lot: int) -> list[list[Law]]:
+    def laws(self, lot: int) -> list[list[Distribution]]:
         """By number of periods ahead, then by state."""
         if self.histogram:
             values, rows = self.histogram
-            return [[Law.of(values, row, lot) for row in rows]]
+            return [[Distribution.of(values, row, lot) for row in rows]]
         streams = zip(self.mean.T.tolist(), self.sd.T.tolist(), strict=True)
-        return [[named_law(self.family, *pair, lot) for pair in zip(*one, strict=True)] for one in streams]
+        return [[named_distribution(self.family, *pair, lot) for pair in zip(*one, strict=True)] for one in streams]
 
     def fault(self) -> str:
         if (self.mean + self.sd).max() > MAX_DEMAND:

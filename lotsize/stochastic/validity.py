@@ -31,7 +31,7 @@ def _check_states(problem: "StochasticProblem") -> None:
         if len(row) != problem.state_count:
             raise InputError(f"transition: row {number} has {len(row)} entries; give it {problem.state_count}")
         if abs(sum(row) - 1) > 1e-6:
-            raise InputError(f"transition: row {number} sums to {sum(row):.7g}; its chances must sum to 1")
+            raise InputError(f"transition: row {number} sums to {sum(row):.7g}; its probabilities must sum to 1")
     if len({label.casefold() for label in problem.state_labels}) != problem.state_count:
         raise InputError(f"state_names: give {problem.state_count} different names, one for each {problem.state_noun}")
     if (problem.horizon or problem.state_count / 100) * problem.state_count > MAX_PERIOD_STATES:

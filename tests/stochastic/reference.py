@@ -88,11 +88,11 @@ def brute_force(problem):
     return deciding(0, problem.first_state, 0, (0,) * lead, items)
 
 
-def newsvendor(values, chances, holding, backorder):
+def newsvendor(values, probabilities, holding, backorder):
     """The best level and its cost."""
     levels = np.arange(values.min(), values.max() + 1)
     left = levels[:, None] - values
-    costs = np.maximum(holding * left, -backorder * left) @ chances
+    costs = np.maximum(holding * left, -backorder * left) @ probabilities
     return int(levels[costs.argmin()]), float(costs.min())
 
 

@@ -30,8 +30,8 @@ def assert_simulation_agrees(plan, expected):
 
 @pytest.mark.parametrize("law", LAWS)
 def test_every_law_gives_the_newsvendors_answer(law):
-    stated, chances = LAWS[law]
-    both = np.convolve(chances, chances)
+    stated, probabilities = LAWS[law]
+    both = np.convolve(probabilities, probabilities)
     level, cost = newsvendor(np.arange(len(both)), both, 1, 9)
     plan = lotsize.solve(problem(stated | {"distribution": law, "lead_time": 1}), replications=200)
     assert (plan.base_stock, plan.approximate) == ((level,), False)
