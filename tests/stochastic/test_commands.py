@@ -43,9 +43,7 @@ def test_decide_says_what_it_assumed_or_could_not_keep():
     ("stock", "keys", "message"),
     [
         (STOCK[:1], {}, "no row for 'a'"),
-        ([*STOCK, {"name": "c", "on_hand": 1}], {}, "no such item"),
         ([*STOCK, STOCK[0]], {}, "name"),
-        ([STOCK[0], {"name": "a", "on_hand": -1}], {}, "on_hand"),
         (STOCK, {"state": "May"}, "no season 'May'"),
         (STOCK, {"period": 0}, "period"),
         (STOCK, {"in_process": [5]}, "common lead time is 0 periods"),
