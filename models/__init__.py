@@ -3,8 +3,11 @@
 Each model's spec names its formulation. `lotsize.solvers.solve_model` solves what `build` returns.
 """
 
+import logging
+import sys
 from typing import Any
 
+from lotsize.base.deadline import OutOfTime
 from lotsize.base.errors import InputError
 from lotsize.core import seam
 from lotsize.core.problem import Problem, require_problem
@@ -12,6 +15,11 @@ from lotsize.models.cyclic.formulate import relaxation
 from lotsize.models.cyclic.solution import decisions
 
 __all__ = ["build", "decisions", "relaxation"]
+
+# Pyomo logs an error for any exception that passes through a rule. These three are no fault of the model.
+logging.getLogger("pyomo.core").addFilter(
+    lambda _: not isinstance(sys.exception(), OutOfTime | KeyboardInterrupt | MemoryError)
+)
 
 
 def build(problem: Problem, *, widen: float | None = None, **options: Any) -> Any:

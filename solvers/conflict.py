@@ -1,6 +1,7 @@
 """Which constraints of an infeasible model clash."""
 
-from lotsize.solvers.highs import Clock, Highs
+from lotsize.base.deadline import Deadline
+from lotsize.solvers.highs import Highs
 from lotsize.solvers.outcome import SolverStatus
 
 MOST_SECONDS = 3.0
@@ -11,14 +12,14 @@ def find_conflict(highs: Highs, seconds: float) -> tuple[str, ...]:
 
     What remains always clashes. If there is time to finish, none of it can be spared.
     """
-    clock = Clock(min(seconds, MOST_SECONDS))
+    deadline = Deadline(min(seconds, MOST_SECONDS))
     rows = highs.program.rows
     highs.drop_objective()
     needed, pending = [], [range(len(rows))]
-    while pending and clock.left:
+    while pending and deadline.left:
         group = pending.pop()
         highs.enforce_rows(group, False)
-        if highs.run(clock, 0.0).status == SolverStatus.INFEASIBLE:
+        if highs.run(deadline, 0.0).status == SolverStatus.INFEASIBLE:
             continue
         highs.enforce_rows(group, True)
         if len(group) > 1:

@@ -1,17 +1,16 @@
 """One HiGHS instance that holds a program, scaled so that its tolerances do not depend on the user's units."""
 
 import math
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
 from lotsize.base.arrays import Floats
+from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
-from lotsize.base.progress import report_progress
+from lotsize.solvers.interrupt import run_interruptibly
 from lotsize.solvers.outcome import SolverStatus
 from lotsize.solvers.program import Column, Program, Row
 
@@ -34,26 +33,7 @@ _ENDINGS = {
 }
 
 
-@dataclass
-class Clock:
-    """The time allowed for a solve. It reports progress about once a second."""
-
-    limit: float | None
-    start: float = field(default_factory=time.perf_counter)
-    reported: float = 0.0
-
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self.start
-
-    @property
-    def left(self) -> float:
-        return math.inf if self.limit is None else max(self.limit - self.elapsed, 0.0)
-
-    def tick(self, _event: Any = None) -> None:
-        if self.elapsed > self.reported + 1:
-            self.reported = self.elapsed
-            report_progress("Solving the exact model (seconds)", self.reported, self.limit)
+Clock = Deadline
 
 
 @dataclass(frozen=True)
@@ -122,25 +102,22 @@ class Highs:
         self.core.changeColsBounds(len(self.whole), self.whole, lower[self.whole], upper[self.whole])
         self.core.changeColsIntegrality(len(self.whole), self.whole, np.full(len(self.whole), self.branches, np.uint8))
 
-    def run(self, clock: Clock, gap: float, start: Floats | None = None) -> Run:
+    def run(self, deadline: Deadline, gap: float, start: Floats | None = None) -> Run:
         core = self.core
         core.setOptionValue("mip_rel_gap", gap)
         # The simplex method compares its limit with the time of all runs so far, branch and bound with this one's.
-        core.setOptionValue("time_limit", clock.left + (0 if self.branches else core.getRunTime()))
+        core.setOptionValue("time_limit", deadline.left + (0 if self.branches else core.getRunTime()))
         if start is not None:
             core.setSolution(len(start), np.arange(len(start), dtype=np.int32), start / self.units)
-        core.cbMipInterrupt.subscribe(clock.tick)
-        core.run()
+        run_interruptibly(core, deadline)
         status = _ENDINGS.get(core.getModelStatus())
         if status is None or (status == SolverStatus.INFEASIBLE and not self.branches):
             # Presolve cannot tell infeasible from unbounded, and may call a linear program with tiny coefficients
             # infeasible when it is not. A stale basis can stall the simplex method.
             core.clearSolver()
             core.setOptionValue("presolve", "off")
-            core.run()
+            run_interruptibly(core, deadline)
             core.setOptionValue("presolve", "choose")
-        core.cbMipInterrupt.unsubscribe(clock.tick)
-        clock.tick()
         if (status := _ENDINGS.get(core.getModelStatus())) is None:
             ending = core.modelStatusToString(core.getModelStatus()).lower()
             raise InputError(f"HiGHS ended with '{ending}'; bound every variable, and narrow the range of the data")

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from lotsize.base.arrays import Floats
-from lotsize.solvers.highs import Clock, Highs, Run
+from lotsize.base.deadline import Deadline
+from lotsize.solvers.highs import Highs, Run
 from lotsize.solvers.outcome import SolverStatus
 
 FIRST_STEP, FIRST_TANGENTS = 0.05, 40
@@ -18,21 +19,21 @@ CURVE_TOLERANCE = 1e-8
 GRACE_SECONDS = 2.0
 
 
-def approximate(highs: Highs, clock: Clock, gap: float) -> Run:
+def approximate(highs: Highs, deadline: Deadline, gap: float) -> Run:
     program = highs.program
     for term in program.epigraphs:
         highs.add_rows(term.tangents(term.spread(FIRST_STEP, FIRST_TANGENTS)))
     if not highs.branches:
-        return _converge(highs, clock)
+        return _converge(highs, deadline)
     best, cost, bound = None, math.inf, -math.inf
     while True:
-        master = highs.run(clock, gap / 2, best)
+        master = highs.run(deadline, gap / 2, best)
         bound = max(bound, master.bound)
         if master.point is None:
             return Run(master.status if best is None else SolverStatus.TIME_LIMIT, best, bound)
         was_short = _add_tangents(highs, master.point)
         highs.fix_integers(master.point)
-        point = _converge(highs, Clock(max(clock.left, GRACE_SECONDS), reported=math.inf)).point
+        point = _converge(highs, Deadline(max(deadline.left, GRACE_SECONDS))).point
         highs.fix_integers(None)
         if point is None and not was_short:
             point = master.point
@@ -41,15 +42,15 @@ def approximate(highs: Highs, clock: Clock, gap: float) -> Run:
         settled = master.status == SolverStatus.OPTIMAL and not was_short
         if best is not None and (settled or cost - bound <= gap * abs(cost)):
             return Run(SolverStatus.OPTIMAL, best, bound)
-        if not clock.left:
+        if not deadline.left:
             return Run(SolverStatus.TIME_LIMIT, best, bound)
 
 
-def _converge(highs: Highs, clock: Clock) -> Run:
+def _converge(highs: Highs, deadline: Deadline) -> Run:
     """Solve a model without free integers, by adding tangents where its solution lies below a curve."""
     bound = -math.inf
-    while clock.left:
-        run = highs.run(clock, 0.0)
+    while deadline.left:
+        run = highs.run(deadline, 0.0)
         if run.status == SolverStatus.TIME_LIMIT:
             break
         if run.point is None or not _add_tangents(highs, run.point):

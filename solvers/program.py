@@ -9,6 +9,7 @@ from pyomo.environ import Constraint, Objective, SOSConstraint, maximize, value
 from pyomo.repn import generate_standard_repn
 
 from lotsize.base.arrays import Floats
+from lotsize.base.deadline import in_time
 from lotsize.base.errors import InputError
 from lotsize.solvers.curves import Curve, split_terms
 
@@ -88,7 +89,7 @@ class Program:
             raise InputError("HiGHS takes no SOS constraints; state them with binary variables")
         self.sense = -1.0 if objectives[0].sense == maximize else 1.0
         self.objective = self._linear(self.sense * objectives[0].expr, objectives[0], (1.0,))
-        self.rows = [self._row(row) for row in model.component_data_objects(Constraint, active=True)]
+        self.rows = [self._row(row) for row in in_time(model.component_data_objects(Constraint, active=True))]
 
     def load(self, point: Floats) -> None:
         """Give the model's variables these values."""

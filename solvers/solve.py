@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
+from lotsize.base.deadline import Deadline, OutOfTime
 from lotsize.base.errors import InputError
 from lotsize.solvers.conflict import find_conflict
-from lotsize.solvers.highs import Clock, Highs
+from lotsize.solvers.highs import Highs
 from lotsize.solvers.outcome import Outcome, SolverStatus
 from lotsize.solvers.outer import approximate
 from lotsize.solvers.program import Program
@@ -19,16 +20,20 @@ def solve_model(model: Any, time_limit: float | None = None, gap: float = 1e-6) 
     """
     if not gap >= 0 or not (time_limit is None or time_limit >= 0):
         raise InputError(f"gap and time_limit must be zero or more, not {gap} and {time_limit}")
-    clock = Clock(time_limit)
-    program = Program(model)
+    deadline = Deadline(time_limit)
+    try:
+        with deadline.enforced():
+            program = Program(model)
+    except OutOfTime:
+        return Outcome(SolverStatus.TIME_LIMIT, None, None, deadline.elapsed)
     highs = Highs(program)
-    run = approximate(highs, clock, gap) if program.epigraphs else highs.run(clock, gap)
+    run = approximate(highs, deadline, gap) if program.epigraphs else highs.run(deadline, gap)
     if run.status == SolverStatus.INFEASIBLE:
-        conflict = find_conflict(highs, clock.left)
-        return Outcome(run.status, None, None, clock.elapsed, conflict)
+        conflict = find_conflict(highs, deadline.left)
+        return Outcome(run.status, None, None, deadline.elapsed, conflict)
     objective, bound = None, run.bound
     if run.point is not None:
         program.load(run.point)
         objective = program.sense * program.objective.at(run.point)
         bound = min(bound, program.sense * objective)
-    return Outcome(run.status, objective, program.sense * bound if math.isfinite(bound) else None, clock.elapsed)
+    return Outcome(run.status, objective, program.sense * bound if math.isfinite(bound) else None, deadline.elapsed)
