@@ -14,6 +14,7 @@ from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.base.periods import to_dates, unit_name
 from lotsize.base.validation import explain
+from lotsize.core import seam
 from lotsize.core.settings import Options, Settings
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.source import checked_format, open_table
@@ -44,6 +45,8 @@ class Problem(Settings):
         The main table, with a row for each item: `table.names`, `table[column]`, `table.notes`.
     tables
         Every table that was given, by its key.
+    assumed
+        The keys whose values nobody gave, with those values. Every result lists them, until they are changed.
 
     Examples
     --------
@@ -64,6 +67,7 @@ class Problem(Settings):
     table: Table = Field(exclude=True)
     other_tables: dict[str, Table] = Field(default={}, exclude=True)
     time_unit: str | None = None
+    assumed: dict[str, float | str] = Field(default={})
 
     def __init_subclass__(cls, init: bool = False) -> None:
         """Subclasses say `init=False`, or type checkers would take their fields for their only keywords."""
@@ -74,6 +78,7 @@ class Problem(Settings):
         if stray := keys.keys() & _TABLE_FIELDS:
             raise InputError(f"unknown key '{stray.pop()}'; did you mean '{kind.table_key}'?")
         source = keys.pop(kind.table_key, None)
+        given = dict(keys)
         other_sources = _taken(keys, kind.other_table_columns)
         defaults = _taken(keys, kind._column_keys())
         format_keys = _taken(keys, TableFormat.model_fields)
@@ -82,7 +87,7 @@ class Problem(Settings):
             # Settings come first: they say how to read the tables, and their faults are the cheaper to find.
             super().__init__(**keys | {"table": Table("", np.arange(0), {}, {})})
         except ValidationError as error:
-            raise explain(error, kind.known_keys()) from None
+            raise explain(error, kind.known_keys(), owners=seam.models_with_key) from None
         if source is None:
             raise InputError(f"the table '{kind.table_key}' is missing; add its rows or the path of a CSV or workbook")
         if not isinstance(source, Table):
@@ -91,6 +96,7 @@ class Problem(Settings):
         self.__dict__["other_tables"] = {
             key: self._read_other_table(key, other) for key, other in other_sources.items() if other is not None
         }
+        self.__dict__["assumed"] = {key: value for key, value in self.assumed.items() if self._is_assumed(key, given)}
         self._check()
 
     @classmethod
@@ -116,7 +122,7 @@ class Problem(Settings):
     def notes(self) -> tuple[str, ...]:
         """What the reader skipped, inferred or assumed, in every table."""
         others = (f"{table.source}: {note}" for table in self.other_tables.values() for note in table.notes)
-        return (*self.table.notes, *others)
+        return (*assumptions(self.assumed), *self.table.notes, *others)
 
     @field_validator("time_unit")
     @classmethod
@@ -135,6 +141,11 @@ class Problem(Settings):
     def _build_other_table(self, key: str, raw: RawTable, table_format: TableFormat) -> Table:
         """As `_build_table`, for a further table. The main one has been read by now."""
         return build_table(raw, self.other_table_columns[key], table_format, {}, self.time_unit)
+
+    def _is_assumed(self, key: str, given: Mapping[str, Any]) -> bool:
+        """An assumption ends when its key gets another value, or when a file of the user's supplies it."""
+        from_file = self.table.path is not None and key in (self.table_key, *self.table.headers)
+        return not from_file and bool(np.all(given.get(key, self.assumed[key]) == self.assumed[key]))
 
     def _check(self) -> None:
         """Raise InputError for faults that involve more than one setting or cell."""
@@ -178,6 +189,14 @@ class Problem(Settings):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+
+def assumptions(assumed: Mapping[str, float | str]) -> list[str]:
+    """The note that marks assumed values, if there are any."""
+    values = [
+        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}" for key, value in assumed.items()
+    ]
+    return [f"ASSUMED, since no input gives them: {'; '.join(values)}. Set your own before you act."] if values else []
 
 
 def input_files(problem: Problem) -> list[Path]:
