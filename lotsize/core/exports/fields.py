@@ -1,0 +1,145 @@
+"""A table's columns before anyone knows what they mean: what each header speaks of, and what its cells look like."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lotsize.base.arrays import Floats, Ints, Objects
+from lotsize.base.errors import InputError
+from lotsize.base.words import listing
+from lotsize.core.exports.topics import topics
+from lotsize.tables.cells import Cells, as_text, objects
+from lotsize.tables.columns import RawTable
+from lotsize.tables.dates import parse_date
+from lotsize.tables.headers import Header, header_label, read_header
+from lotsize.tables.numerals import proven_marks
+
+# So many rows, spread over the table, tell what kind of cells a column has.
+_SAMPLE_ROWS = 2000
+_SAMPLE_DATES = 40
+# A column is of one kind if this share of its filled cells is. The others are faults, once it is read.
+MOST = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One column of an export."""
+
+    position: int
+    label: str
+    cells: NDArray[Any]
+
+    @cached_property
+    def header(self) -> Header:
+        return read_header(self.label)
+
+    def speaks_of(self, *wanted: str) -> bool:
+        return not topics(self.label).isdisjoint(wanted)
+
+    @cached_property
+    def _distinct(self) -> tuple[Ints, Objects]:
+        try:
+            codes, values = pd.factorize(self.cells, use_na_sentinel=False)
+        except TypeError:  # Lists cannot be hashed.
+            codes, values = pd.factorize(objects(list(map(as_text, self.cells))))
+        merged, spellings = pd.factorize(Cells(np.asarray(values)).texts())
+        return merged[codes], np.asarray(spellings, object)
+
+    @property
+    def codes(self) -> Ints:
+        """For each row, the position of its text among `spellings`."""
+        return self._distinct[0]
+
+    @property
+    def spellings(self) -> Objects:
+        return self._distinct[1]
+
+    @property
+    def texts(self) -> Objects:
+        return self.spellings[self.codes]
+
+    @cached_property
+    def _sampled(self) -> NDArray[Any]:
+        """The same rows in every column."""
+        if len(self.cells) <= _SAMPLE_ROWS:
+            return self.cells
+        return self.cells[np.sort(np.random.default_rng(0).choice(len(self.cells), _SAMPLE_ROWS, replace=False))]
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """The texts of some filled cells."""
+        texts = [text for text in Cells(self._sampled).texts() if text]
+        is_sparse = not texts and len(self.cells) > _SAMPLE_ROWS
+        return [text for text in self.spellings[:_SAMPLE_ROWS] if text] if is_sparse else texts
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """The sampled rows as numbers, with NaN where there is none."""
+        return loose_numbers(self._sampled)
+
+    @cached_property
+    def figures(self) -> Floats:
+        """The numbers in `sample`, or none if it is a column of something else."""
+        values = loose_numbers(objects(self.sample))
+        values = values[np.isfinite(values)]
+        stated = sum(any(map(str.isalnum, text)) for text in self.sample)
+        return values if len(values) >= MOST * stated else values[:0]
+
+    @property
+    def is_numeric(self) -> bool:
+        return bool(len(self.figures))
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_numeric and bool((self.figures == np.round(self.figures)).all())
+
+    @cached_property
+    def is_dates(self) -> bool:
+        """Whether the cells are dates that could not be plain numbers."""
+        texts = self.sample[:: len(self.sample) // _SAMPLE_DATES + 1]
+        dates = sum(not text.replace(".", "", 1).isdigit() and parse_date(text) is not None for text in texts)
+        return dates >= max(MOST * len(texts), 1)
+
+
+def loose_numbers(cells: NDArray[Any]) -> Floats:
+    """Numbers for judging a column, with no checks."""
+    column = Cells(cells)
+    return column.numbers([*proven_marks(column.text), "."][0])
+
+
+def fields_of(raw: RawTable) -> list[Field]:
+    return [Field(at, header_label(raw, at), cells) for at, cells in enumerate(raw.cells)]
+
+
+def field_named(fields: Sequence[Field], header: str | int, setting: str, source: str) -> Field:
+    """The column that a setting names, by its header or its number."""
+    if isinstance(header, int) and 1 <= header <= len(fields):
+        return fields[header - 1]
+    text = str(header).strip()
+    key = read_header(text).key
+    found = (
+        [field for field in fields if field.label == text]
+        or [field for field in fields if field.header.key == key]
+        or [field for field in fields if read_header(field.label.split("(")[0]).key == key]
+    )
+    if not found:
+        raise InputError(f"{setting}: {source} has no column {header!r}; it has {all_labels(fields)}")
+    if len(found) > 1:
+        raise InputError(f"{setting}: {source} has {len(found)} columns '{header}'; give the column's number")
+    return found[0]
+
+
+def all_labels(fields: Sequence[Field]) -> str:
+    return listing([field.label for field in fields], most=200)
+
+
+def only(raw: RawTable, fields: Sequence[Field]) -> RawTable:
+    """The table with these columns and no others, in this order."""
+    headers = tuple(field.label for field in fields)
+    # As in a file, NaN is an empty cell.
+    return replace(raw, headers=headers, cells=tuple(field.cells for field in fields), indexed=False, strict=False)

@@ -1,0 +1,183 @@
+"""The rows of a stock list, added up by item."""
+
+import datetime
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lotsize.base.arrays import Flags, Floats, Ints
+from lotsize.base.periods import DAYS
+from lotsize.base.words import amount, counted, listing
+from lotsize.core.exports.fields import Field, only
+from lotsize.core.exports.keys import combined_codes, joined
+from lotsize.core.exports.roles import Export
+from lotsize.core.stock.columns import FIGURES, LISTS
+from lotsize.tables.cells import Cells
+from lotsize.tables.columns import Column
+from lotsize.tables.table import Table
+from lotsize.tables.tabulate import build_table
+
+# An order that is due later than this many periods, and than every lead time, is placed at that limit.
+_LATEST_ARRIVAL = 52
+# A month of 31 days is still one period.
+_CALENDAR_SLACK = 0.05
+# From here up, a number in a column of due dates is a spreadsheet's date and not a count of periods.
+_LEAST_DATE = 20_000
+_NONE = ("-", "not stocked")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What places an order in time. `leads` has each item's lead time, in periods."""
+
+    today: datetime.date
+    time_unit: str | None
+    leads: Floats
+
+
+class Lines:
+    """The checked rows of an export that belong to a problem's items. `items` has each row's item."""
+
+    def __init__(self, export: Export, kept: Flags, items: Ints, clock: Clock) -> None:
+        self.export = export
+        self.kept = kept
+        self.items = items[kept]
+        self.clock = clock
+        self.count = len(clock.leads)
+        self.names = joined(export.having("name")).texts[kept]
+        self.table = self._checked()
+        self.notes = list(self.table.notes)
+        self.places = combined_codes([self.items, *(one.codes[kept] for one in export.having("location"))])
+        self._reject_repeats()
+
+    def _checked(self) -> Table:
+        export = self.export
+        single = export.having(*FIGURES, "due")
+        columns = [self._column(one) for one in single]
+        mapped: dict[str, str | int] = {column.name: at for at, column in enumerate(columns, 1)}
+        listed = export.having(*LISTS)
+        for role in LISTS:
+            found = export.having(role)
+            columns += [Column(role, "series", required=False)] if found else []
+            mapped |= {role: len(single) + listed.index(found[0]) + 1} if len(found) == 1 else {}
+        fields = [replace(one, cells=_zeroed(one)[self.kept]) for one in (*single, *listed)]
+        raw = replace(only(export.raw, fields), rows=export.raw.rows[self.kept], notes=())
+        table_format = export.table_format.model_copy(update={"columns": mapped})
+        table = build_table(raw, columns, table_format, {}, self.clock.time_unit)
+        headers = {**table.headers, "name": export.having("name")[0].label}
+        return replace(table, data={**table.data, "name": self.names}, headers=headers)
+
+    def _column(self, one: Field) -> Column:
+        role = self.export.roles[one]
+        if role == "due":
+            is_count = one.is_numeric and not one.is_dates and one.figures.max() < _LEAST_DATE
+            return Column(_key(one), "period" if is_count else "date", required=False, sign="any")
+        return Column(_key(one), required=False, sign="any" if role == "on_hand" else "nonnegative")
+
+    def _reject_repeats(self) -> None:
+        """Rows of one item must differ in their location, or be lines of orders."""
+        if self.export.having("due", "order") or not self.export.having("on_hand"):
+            return
+        cure = "merge the rows, or set columns.location to the column that tells them apart"
+        self.table.reject(pd.Index(self.places).duplicated(), "name", f"duplicate name; {cure}")
+        if shared := int((np.bincount(self.items) > 1).sum()):
+            places = listing([one.label for one in self.export.having("location")])
+            self.notes.append(f"Added up the rows of {counted(shared, 'item')} over {places}; `where` keeps only some.")
+
+    def total(self, role: str) -> Floats:
+        """A figure of the stock itself, by item. Lines of orders repeat it, so it counts once for each location."""
+        totals = np.zeros(self.count)
+        for one in self.export.having(role):
+            values = np.nan_to_num(self.table[_key(one)])
+            given = np.flatnonzero(values)
+            _, first, which = np.unique(self.places[given], return_index=True, return_inverse=True)
+            differs = np.zeros(len(values), bool)
+            differs[given] = values[given] != values[given[first]][which]
+            cure = "give it once, or set columns.location to the column that tells the rows apart"
+            self.table.reject(differs, _key(one), f"differs from the item's earlier row; {cure}")
+            totals += np.bincount(self.items[given[first]], values[given[first]], self.count)
+        return totals
+
+    def reject_empty_stock(self) -> None:
+        stock = [_key(one) for one in self.export.having("on_hand")]
+        stated = np.any([~np.isnan(self.table[key]) for key in stock], axis=0)
+        unknown = np.bincount(self.items, stated)[self.items] == 0
+        self.table.reject(unknown, stock[0], 'the cell is empty; enter a number, or set unlisted = "empty"')
+
+    def by_period(self, role: str) -> Floats:
+        """A column of lists, by item."""
+        if role not in self.table:
+            return np.zeros((self.count, 1))
+        totals = np.zeros((self.count, self.table[role].shape[1]))
+        np.add.at(totals, self.items, np.nan_to_num(self.table[role]))
+        return totals
+
+    def arrivals(self) -> Floats:
+        """The open orders of each item, by the period in which they arrive."""
+        coming = self.export.having("on_order")
+        received = sum(np.nan_to_num(self.table[_key(one)]) for one in self.export.having("received"))
+        latest = max(_LATEST_ARRIVAL, int(np.ceil(self.clock.leads.max())))
+        # An order that was placed before today arrives within one period less than the lead time.
+        usual = np.maximum(np.ceil(self.clock.leads[self.items]) - 1, 0)
+        totals = np.zeros((self.count, 1))
+        for one in coming:
+            units = np.maximum(np.nan_to_num(self.table[_key(one)]) - (received if one is coming[0] else 0), 0)
+            waits = self._waits(one, units)
+            periods = np.where(np.isnan(waits), usual, np.clip(np.ceil(waits - _CALENDAR_SLACK), 0, latest))
+            periods = np.where(units > 0, periods, 0).astype(np.int64)
+            placed = np.zeros((self.count, periods.max() + 1))
+            np.add.at(placed, (self.items, periods), units)
+            totals = added(totals, placed)
+        return totals
+
+    def _waits(self, one: Field, units: Floats) -> Floats:
+        """The periods until each row's order is due, by the nearest column of due dates. NaN if it is not known."""
+        dues = self.export.having("due")
+        waits = np.full(len(units), np.nan)
+        if dues:
+            due = min(dues, key=lambda other: (abs(other.position - one.position), -other.position))
+            waits = self._from_today(due, units)
+        for rows, state in (
+            (np.isnan(waits), "have no due date, and are taken to arrive within the lead time"),
+            (waits < 0, f"were due before {self.clock.today}, and are taken to arrive today"),
+            (
+                waits > self.clock.leads[self.items] + 1,
+                "are due after the lead time, and count as on order all the same",
+            ),
+        ):
+            if (rows := rows & (units > 0)).any():
+                total = amount(units[rows].sum()).removesuffix(".00")
+                whose = listing(pd.unique(self.names[rows]).tolist(), 3)
+                self.notes.append(f"{total} units in '{one.label}' ({whose}) {state}.")
+        return waits
+
+    def _from_today(self, due: Field, units: Floats) -> Floats:
+        values = self.table[_key(due)]
+        if values.dtype.kind != "M":
+            return values
+        if self.clock.time_unit is None:
+            self.notes.append(f"'{due.label}' is not used, as the periods have no length; set time_unit.")
+            return np.full(len(units), np.nan)
+        days = (values - np.datetime64(self.clock.today)) / np.timedelta64(1, "D")
+        return np.asarray(days / DAYS[self.clock.time_unit])
+
+
+def added(one: Floats, other: Floats) -> Floats:
+    """The sum of two tables by period, which may differ in length."""
+    longer, shorter = (one, other) if one.shape[1] >= other.shape[1] else (other, one)
+    total = longer.copy()
+    total[:, : shorter.shape[1]] += shorter
+    return total
+
+
+def _key(one: Field) -> str:
+    return f"#{one.position}"
+
+
+def _zeroed(one: Field) -> np.typing.NDArray[np.generic]:
+    """The cells, with a zero for each way of writing that there is nothing."""
+    if one.cells.dtype != object or not any(word in Cells(one.cells).text.lower() for word in _NONE):
+        return one.cells
+    none = np.array([text.lower() in _NONE for text in one.spellings])[one.codes]
+    return np.where(none, "" if one.is_dates else "0", one.cells)

@@ -1,0 +1,150 @@
+"""A stock list, as a system exports it, becomes a row for each of a problem's items."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from lotsize.base.arrays import Ints, Objects
+from lotsize.base.errors import InputError
+from lotsize.base.validation import explain
+from lotsize.base.words import counted, listing
+from lotsize.core.exports.keys import joined
+from lotsize.core.exports.roles import Export, ExportOptions, open_export
+from lotsize.core.problem import Problem
+from lotsize.core.stock.columns import ALIASES, ROLES, assign_roles
+from lotsize.core.stock.lines import Clock, Lines, added
+from lotsize.tables.columns import TableFormat
+from lotsize.tables.source import open_table
+from lotsize.tables.table import Table
+
+
+class StockOptions(ExportOptions):
+    """`unlisted` says what an item with no row means. `open_orders` is a second table, of orders alone."""
+
+    today: datetime.date | None = None
+    unlisted: Literal["empty"] | None = None
+    open_orders: Any = None
+
+
+def read_stock(
+    problem: Problem, source: Any, format_keys: Mapping[str, Any], today: datetime.date | str | None = None
+) -> Table:
+    """The stock of the problem's items, in their order.
+
+    The table has `on_hand`, and `backlog`, `pipeline` and `booked` if the list tells of them. The last two have a
+    column for today and for each later period. `format_keys` holds keys of `TableFormat` and of `StockOptions`.
+    """
+    export, options = open_stock(source, "stock", ({"today": today} if today else {}) | dict(format_keys))
+    names = problem.table.names
+    assign_roles(export, names.tolist())
+    leads = problem.table.numbers("lead_time", 0) if "lead_time" in problem.table else np.zeros(len(names))
+    return stock_table(export, options, names, Clock(options.today or datetime.date.today(), problem.time_unit, leads))
+
+
+def open_stock(source: Any, label: str, keys: Mapping[str, Any]) -> tuple[Export, StockOptions]:
+    if isinstance(source, Mapping):
+        keys = {**keys, **source}
+        source = keys.pop("file", None)
+    format_keys = {key: value for key, value in keys.items() if key in TableFormat.model_fields}
+    own = {key: value for key, value in keys.items() if key in StockOptions.model_fields or key not in format_keys}
+    try:
+        options = StockOptions(**own)
+    except ValidationError as error:
+        raise explain(error, [*StockOptions.model_fields, *TableFormat.model_fields]) from None
+    return open_export(*open_table(source, label, format_keys), options, ROLES, ALIASES), options
+
+
+def stock_table(export: Export, options: StockOptions, names: Objects, clock: Clock) -> Table:
+    """Read an export whose columns have their roles."""
+    export.raise_faults()
+    source = export.raw.source
+    notes = [*export.raw.notes, *export.reading_notes()]
+    items = _items(export, names, notes)
+    if (items < 0).all():
+        theirs = listing(joined(export.having("name")).spellings.tolist(), 3)
+        cure = "set columns.name to the column with the problem's names"
+        raise InputError(f"{source}: it has no row for {listing(names.tolist(), 3)}, only for {theirs}; {cure}")
+    lines = Lines(export, items >= 0, items, clock)
+    if options.unlisted is None:
+        lines.reject_empty_stock()
+    rows = np.zeros(len(names), np.int64)
+    rows[lines.items[::-1]] = lines.table.rows[::-1]
+    _settle_unlisted(names[rows == 0], options, source, notes)
+
+    net = lines.total("on_hand") - lines.total("blocked")
+    data = {"name": names, "on_hand": np.maximum(net, 0)}
+    if (short := net < 0).any():
+        notes.append(f"Took the negative stock of {listing(names[short].tolist(), 5)} to be owed to customers.")
+    if export.having("backlog") or short.any():
+        data["backlog"] = lines.total("backlog") + np.maximum(-net, 0)
+    if export.having("on_order", "pipeline") or options.open_orders is not None:
+        data["pipeline"] = added(lines.by_period("pipeline"), lines.arrivals())
+    if export.having("booked"):
+        data["booked"] = lines.by_period("booked")
+    notes += lines.notes
+    if options.open_orders is not None:
+        data["pipeline"] = added(data["pipeline"], _open_orders(export, options, names, clock, notes))
+    headers = {role: one.label for one, role in reversed(export.roles.items()) if role in data}
+    return Table(source, rows, data, headers, tuple(notes), export.raw.path)
+
+
+def _open_orders(
+    stock: Export, options: StockOptions, names: Objects, clock: Clock, notes: list[str]
+) -> np.typing.NDArray[np.float64]:
+    """The arrivals in a second table."""
+    if coming := [one.label for one in stock.having("on_order", "pipeline") if one not in stock.settled]:
+        raise InputError(
+            f"{stock.raw.source}: '{coming[0]}' and open_orders may count the same orders twice; "
+            f'set skip = ["{coming[0]}"], or columns.on_order = "{coming[0]}" if they are other orders'
+        )
+    export, _ = open_stock(options.open_orders, "open_orders", {})
+    assign_roles(export, names.tolist(), orders_only=True)
+    export.raise_faults()
+    own = [*export.raw.notes, *export.reading_notes()]
+    items = _items(export, names, own)
+    arrivals = np.zeros((len(names), 1))
+    if (items >= 0).any():
+        lines = Lines(export, items >= 0, items, clock)
+        arrivals = added(lines.by_period("pipeline"), lines.arrivals())
+        own += lines.notes
+    notes += [f"{export.raw.source}: {note}" for note in own]
+    return arrivals
+
+
+def _items(export: Export, names: Objects, notes: list[str]) -> Ints:
+    """Each row's position among `names`, or -1."""
+    column = joined(export.having("name"))
+    written = column.spellings
+    found = pd.Index(names).get_indexer(pd.Index(written))
+    unmatched = np.setdiff1d(np.arange(len(names)), found)
+    strangers = np.flatnonzero(found < 0)
+    if len(unmatched) and len(strangers):
+        loose = _loosely(names[unmatched])
+        single = ~loose.duplicated(keep=False)
+        near = loose[single].get_indexer(_loosely(written[strangers]))
+        found[strangers[near >= 0]] = unmatched[single][near[near >= 0]]
+        if len(respelt := strangers[near >= 0]):
+            notes.append(
+                f"Read {listing(written[respelt].tolist(), 3)} as {listing(names[found[respelt]].tolist(), 3)}."
+            )
+    if len(others := written[found < 0]):
+        notes.append(f"Left out {counted(len(others), 'item')} that the problem lacks: {listing(others.tolist(), 5)}.")
+    return np.asarray(found[column.codes])
+
+
+def _loosely(names: Sequence[str] | Objects) -> pd.Index:
+    """Names without what a spreadsheet or another system tends to change: case, spacing and leading zeros."""
+    return pd.Index(["".join(name.casefold().split()).lstrip("0") or name for name in names])
+
+
+def _settle_unlisted(absent: Objects, options: StockOptions, source: str, notes: list[str]) -> None:
+    if not len(absent):
+        return
+    if options.unlisted is None:
+        cure = 'add one, or set unlisted = "empty" if the list leaves out what is not in stock'
+        raise InputError(f"{source}: there is no row for {listing(absent.tolist())}; {cure}")
+    notes.append(f"Took {counted(len(absent), 'item')} with no row to have no stock: {listing(absent.tolist())}.")
