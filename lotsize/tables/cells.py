@@ -28,6 +28,7 @@ _RATE_UNITS = {unit: unit for unit in DAYS} | {"annum": "year", "yr": "year", "m
 _RATE = re.compile(rf"(?:/ ?| per | an? )({'|'.join(_RATE_UNITS)})$", re.IGNORECASE | re.MULTILINE)
 _MANY = re.compile(r"[ \t;|\[]|,[\d.]+,")
 _COMMA_RUN = re.compile(r"^[1-9]\d{0,2}(,\d{3}){2,}$", re.MULTILINE)
+_PAIR_SIGN = re.compile(r"\+?\s*(?:->|[:@=→]| at )\s*")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -60,11 +61,13 @@ class Cells:
     """Cells being read, and the faults found so far: (positions, cause), where {} in a cause is the cell.
 
     With `nan_is_empty` off, as in rows typed by hand, a NaN is a fault and not an empty cell.
+    `bare_time` records that a length of time came with no unit.
     """
 
     values: NDArray[Any]
     nan_is_empty: bool = True
     faults: list[tuple[Ints, str]] = field(default_factory=list)
+    bare_time: bool = False
 
     def reject(self, bad: Flags, cause: str) -> None:
         """Record a fault for the cells in `bad` that have none yet."""
@@ -239,6 +242,15 @@ class Cells:
         self.reject(_first(two_way), f"{{}} may have the day or the month first; {cure}")
         return readings[0][which]
 
+    def split_pairs(self) -> "tuple[Cells, Ints]":
+        """As `split`, for cells that list pairs of numbers."""
+        lists = [_pairs(cell) for cell in self._objects]
+        odd = np.array([any(len(pair) != 2 for pair in pairs) for pairs in lists])
+        self.reject(odd, '{} is not a list of quantities and prices; write it as "100: 9.5; 500: 9"')
+        flat = [[] if bad else list(chain.from_iterable(pairs)) for pairs, bad in zip(lists, odd, strict=True)]
+        entries = Cells(objects(list(chain.from_iterable(flat))), self.nan_is_empty)
+        return entries, np.fromiter(map(len, flat), np.int64, len(flat))
+
     def split(self) -> "tuple[Cells, Ints]":
         """The entries of cells that may be lists, end to end, and how many each cell has."""
         if self.values.dtype.kind not in "OUT" or not (self._of_type(*_LISTS).any() or _MANY.search(self.text)):
@@ -252,6 +264,22 @@ class Cells:
 
 def _first(flags: Flags) -> Flags:
     return np.asarray(flags & (np.cumsum(flags) == 1))
+
+
+def _pairs(cell: Any) -> list[Sequence[Any]]:
+    if isinstance(cell, dict):
+        return list(cell.items())
+    if isinstance(cell, _LISTS):
+        return [_entries(pair) for pair in cell]
+    text = as_text(cell)
+    if bracketed := re.findall(r"[\[(]([^\[\]()]+)[\])]", text):
+        whole = not re.sub(r"[\[(][^\[\]()]+[\])]|[][(),;\s]", "", text)
+        return [_entries(f"[{pair}]") for pair in bracketed] if whole else [[text]]
+    parts = [text.strip("{}[]")]
+    for separator in (r"[;|\n]", r",\s+", r"(?<=\d)\s+(?=\d[\d.,]*\+?\s*[:@=])", ","):
+        if len(parts) == 1 and len(_PAIR_SIGN.findall(text)) > 1:
+            parts = re.split(separator, parts[0])
+    return [_PAIR_SIGN.split(part.strip(" ;|")) for part in parts if part.strip()]
 
 
 def _entries(cell: Any) -> Sequence[Any]:

@@ -17,14 +17,17 @@ MAX_CELLS = 50_000_000
 class Column:
     """One column that a model reads.
 
-    A `period` cell is a number or words ("2 weeks"); a `series` cell is a number or a list of numbers.
+    A `period` cell is a number or words ("2 weeks"); a `series` cell is a number or a list of numbers; a `pairs`
+    cell is a list of [quantity, price], or text such as "100: 9.5; 500: 9".
     An optional column may have empty cells: NaN, or "" for text.
+    With `round_up`, a length of time that came with a unit is rounded up to whole periods.
     """
 
     name: str
-    kind: Literal["number", "whole", "period", "series", "text", "date"] = "number"
+    kind: Literal["number", "whole", "period", "series", "pairs", "text", "date"] = "number"
     required: bool = True
     sign: Literal["any", "nonnegative", "positive"] = "nonnegative"
+    round_up: bool = False
 
 
 class TableFormat(BaseModel):

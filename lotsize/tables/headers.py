@@ -11,47 +11,8 @@ from lotsize.base.errors import InputError, suggestion
 from lotsize.base.words import listing
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.numerals import CURRENCY_SIGNS, CURRENCY_WORDS
+from lotsize.tables.vocabulary import SYNONYMS
 
-_NAMES = (
-    "sku, item code, product code, sku code, stock code, item id, product id, sku id, item number, item no, "
-    "part number, part no, article number, material number; item, product, part, article, material, item name, "
-    "product name, part name, sku name; retailer, store, stage, retailer name, store name, stage name, id, code, "
-    "unique id; description, item description, location"
-)
-_DEMANDS = "demand, usage, sales, demand rate, usage rate, consumption, units sold, sales quantity, sales qty, forecast"
-_DATES = "date, period, week, month, day, quarter, week starting, week ending, order date, sales date, invoice date"
-# Commas separate equals. What follows a semicolon counts only if nothing before it is in the table.
-SYNONYMS = {
-    "name": _NAMES,
-    "demand": f"{_DEMANDS}; quantity, qty, units, volume, requirement, requirements",
-    "quantity": f"qty, units, {_DEMANDS}; volume, sold",
-    "mean": f"mean demand, expected demand; {_DEMANDS}",
-    "sd": "std, stdev, std dev, standard deviation, sigma, demand sd, demand std",
-    "cv": "coefficient of variation",
-    "date": f"{_DATES}; time, timestamp, ds, year",
-    "period": f"{_DATES}; time",
-    "setup_cost": "order cost, ordering cost, cost per order, changeover cost, minor setup cost, minor cost, setup; "
-    "fixed cost, fixed order cost",
-    "holding_cost": "carrying cost, storage cost, unit holding cost, inventory holding cost, holding",
-    "holding_rate": "carrying rate, carrying charge, holding cost rate, carrying cost rate",
-    "echelon_holding_cost": "echelon cost, echelon holding",
-    "warehouse_holding_cost": "",
-    "unit_cost": "cost per unit, item cost, purchase price, purchase cost, standard cost; unit price, price",
-    "backorder_cost": "backlog cost, backlogging cost, shortage cost, penalty cost, stockout cost",
-    "capacity": "max order, maximum order, max order quantity, max batch, max batch size",
-    "min_order": "moq, minimum order, min order quantity, min order qty, minimum order quantity",
-    "max_interval": "maximum interval, shelf life",
-    "current_interval": "current cycle, current order interval",
-    "pack_size": "case pack, case size, pack quantity, pack qty, units per case, units per pack, order multiple",
-    "lead_time": "",
-    "on_hand": "stock, stock on hand, inventory, quantity on hand, opening stock, initial stock, opening inventory, "
-    "initial inventory",
-    "on_order": "scheduled receipts, open orders",
-    "setup_time": "changeover time",
-    "unit_time": "processing time, run time",
-    "vendor": "supplier, vendor name, supplier name; vendor id, supplier id",
-    "supplier": "vendor, supplier name, vendor name; supplier id, vendor id",
-}
 # Rows typed by hand may carry these beside the model's own keys.
 _REMARKS = {"vendor", "supplier", "category", "description", "note", "notes", "comment"}
 _QUANTITIES = {"demand", "quantity", "mean"}

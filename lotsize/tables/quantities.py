@@ -7,13 +7,16 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
-from lotsize.tables.cells import Cells
+from lotsize.tables.cells import Cells, quoted
 from lotsize.tables.columns import MAX_CELLS, Column
 from lotsize.tables.header_units import apply_header_units
+from lotsize.tables.headers import read_header
 from lotsize.tables.numerals import TWO_WAY, proven_marks
 
 # Columns whose numbers grow in step with the time unit, so that "25% per year" can be converted.
 _RATES = ("demand", "holding_cost", "holding_rate", "backorder_cost")
+# Converting 14 days to weeks may miss 2 by a rounding error.
+_NEARLY_WHOLE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class NumberColumn:
         self.counts: Ints | None = None
         if column.kind == "series":
             self.entries, self.counts = cells.split()
+        elif column.kind == "pairs":
+            self.entries, self.counts = cells.split_pairs()
 
     def read(self, notation: Notation, notes: list[str]) -> Floats:
         """The numbers, with NaN for empty cells. A series has one row for each cell. Faults go to `cells`."""
@@ -45,7 +50,7 @@ class NumberColumn:
         in_words = entries.take_periods(notation.mark, self.time_unit) if column.kind == "period" else None
         values = apply_header_units(column, self.label, entries, entries.numbers(notation.mark), self.time_unit, notes)
         if in_words is not None:
-            values = np.where(np.isnan(in_words), values, in_words)
+            values = self._lengths_of_time(values, in_words, notes)
         if column.sign == "positive":
             entries.reject(values <= 0, "must be above zero, not {}")
         elif column.sign == "nonnegative":
@@ -56,6 +61,19 @@ class NumberColumn:
             values = self._as_rows(values, self.counts)
         return values if self.factors is None else (values.T * self.factors).T
 
+    def _lengths_of_time(self, numbers: Floats, in_words: Floats, notes: list[str]) -> Floats:
+        values = np.where(np.isnan(in_words), numbers, in_words)
+        has_unit = ~np.isnan(in_words) | bool(read_header(self.label).time_unit)
+        self.cells.bare_time = bool((~has_unit & (values > 0)).any())
+        if not self.column.round_up:
+            return values
+        whole = np.ceil(values - _NEARLY_WHOLE) + 0.0
+        if (raised := has_unit & (whole > values + _NEARLY_WHOLE)).any():
+            at = int(raised.argmax())
+            example = f"{quoted(self.entries.values[at])} to {whole[at]:g}"
+            notes.append(f"Rounded '{self.label}' up to whole {self.time_unit}s, such as {example}.")
+        return np.where(has_unit & (values >= 0), whole, values)
+
     def _as_rows(self, values: Floats, counts: Ints) -> Floats:
         if len(counts) * int(counts.max()) > MAX_CELLS:
             size = f"{len(counts):,} lists of up to {counts.max():,} numbers"
@@ -65,9 +83,11 @@ class NumberColumn:
             np.isnan(values) & (counts[owners] > 1), "the list has an empty entry; enter 0, or remove it"
         )
         self.cells.adopt_faults(self.entries, owners)
-        rows = np.full((len(counts), counts.max()), np.nan)
-        rows[np.arange(counts.max()) < counts[:, None]] = values
-        return rows
+        is_pairs = self.column.kind == "pairs"
+        width = max(int(counts.max()), 2 if is_pairs else 1)
+        rows = np.full((len(counts), width), np.nan)
+        rows[np.arange(width) < counts[:, None]] = values
+        return rows.reshape(len(counts), -1, 2) if is_pairs else rows
 
 
 def find_notation(columns: Iterable[NumberColumn], delimiter: str | None, typed: bool, notes: list[str]) -> Notation:

@@ -17,7 +17,9 @@ MAX_FAULTS_SHOWN = 100
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Empty cells are NaN. A series column is a 2-D array whose short rows end in NaN."""
+    """Empty cells are NaN. A series column is a 2-D array whose short rows end in NaN, and a column of pairs
+    is such an array with a third axis of two. `bare_times` names the lengths of time that came with no unit.
+    """
 
     source: str
     rows: Ints
@@ -25,6 +27,7 @@ class Table:
     headers: Mapping[str, str]
     notes: tuple[str, ...] = ()
     path: Path | None = None
+    bare_times: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -92,5 +95,5 @@ def raise_faults(faults: list[str], count: int) -> None:
 
 def _plain(cell: Any) -> Any:
     if isinstance(cell, list):
-        return [value for value in cell if value == value] or None
+        return [value for value in cell if _plain(value) is not None] or None
     return cell if cell == cell and cell != "" else None

@@ -54,13 +54,14 @@ def build_table(
     """
     if not len(raw.rows):
         raise InputError(f"{raw.source}: the table has no rows; add at least one")
+    setting_notes: list[str] = []
     fills = {
-        column.name: _read_default(column, defaults[column.name], table_format, time_unit)
+        column.name: _read_default(column, defaults[column.name], table_format, time_unit, setting_notes)
         for column in columns
         if defaults.get(column.name) is not None
     }
     matches = match_headers(raw, columns, table_format, fills)
-    notes = [*raw.notes, *matches.notes]
+    notes = [*raw.notes, *matches.notes, *setting_notes]
     labels = {name: header_label(raw, found[0]) for name, found in matches.positions.items()}
     if faults := matches.faults + check_time_units(columns, labels, time_unit, notes):
         raise_faults([f"{raw.source}: {fault}" for fault in faults], len(faults))
@@ -90,7 +91,8 @@ def build_table(
             data[column.name] = alike_labels(data[column.name], labels[column.name], unique_names, notes)
     raise_cell_faults(raw, cells, data.get("name"))
     notes += check_holding_rate(data["holding_rate"], time_unit) if "holding_rate" in data else []
-    return Table(raw.source, raw.rows, data, labels, tuple(dict.fromkeys(notes)), raw.path)
+    bare = frozenset(wanted[at].name for at in cells if cells[at].bare_time)
+    return Table(raw.source, raw.rows, data, labels, tuple(dict.fromkeys(notes)), raw.path, bare)
 
 
 def read_columns(
@@ -121,11 +123,13 @@ def raise_cell_faults(raw: RawTable, cells: Mapping[int, Cells], names: Objects 
     raise_faults(faults, sum(len(positions) for column in cells.values() for positions, _ in column.faults))
 
 
-def _read_default(column: Column, value: Any, table_format: TableFormat, time_unit: str | None) -> NDArray[Any]:
+def _read_default(
+    column: Column, value: Any, table_format: TableFormat, time_unit: str | None, notes: list[str]
+) -> NDArray[Any]:
     """A setting, read as the one cell of a column."""
     raw = RawTable("", (column.name,), (objects([value]),), np.arange(1), strict=True)
     # A setting is typed, not exported, so its own spelling comes before the table's decimal mark.
-    cells, values = read_columns(raw, {0: column}, TableFormat(), time_unit, [])
+    cells, values = read_columns(raw, {0: column}, TableFormat(), time_unit, notes if column.round_up else [])
     if cells[0].faults and table_format.decimal:
         cells, values = read_columns(raw, {0: column}, table_format, time_unit, [])
     cells[0].reject(_empty(values[0]), "it is empty; enter a value, or remove the key")
@@ -139,9 +143,7 @@ def _needed(column: Column, present: set[str]) -> bool:
 
 
 def _empty(values: NDArray[Any]) -> Flags:
-    return np.asarray(
-        values == "" if values.dtype == object else np.isnan(values if values.ndim == 1 else values[:, 0])
-    )
+    return np.asarray(values == "" if values.dtype == object else np.isnan(values.reshape(len(values), -1)[:, 0]))
 
 
 def _side_by_side(cells: Sequence[Cells], columns: Sequence[Floats]) -> Floats:
@@ -166,10 +168,10 @@ def _filled(
     if values.ndim == 1:
         return np.where(empty, fill, values)
     width = max(values.shape[1], fill.shape[1])
-    own, shared = (
-        np.pad(part, ((0, 0), (0, width - part.shape[1])), constant_values=np.nan) for part in (values, fill)
-    )
-    return np.where(empty[:, None], shared, own)
+    merged = np.full((len(values), width, *values.shape[2:]), np.nan)
+    merged[:, : values.shape[1]] = values
+    merged[empty, : fill.shape[1]] = fill
+    return merged
 
 
 def _reject_repeats(cells: Cells, names: Objects, raw: RawTable) -> None:
