@@ -1,4 +1,4 @@
-"""Files that users saved with a release open, whole, in every later one. Never edit those in `saved/`."""
+"""Files that users saved with a release open, whole, in every later one. Never edit those in `tests/saved/`."""
 
 import json
 import tomllib
@@ -10,7 +10,7 @@ import lotsize
 from lotsize.catalog.registry import model_names
 from lotsize.core.problem import FORMAT_VERSION
 
-SAVED = Path(__file__).parent / "saved"
+SAVED = Path(__file__).parent.parent / "saved"
 PROBLEMS = sorted(SAVED.glob("*/*.toml"))
 DECISIONS = ("upstream_interval", "intervals", "families", "orders", "targets")
 
