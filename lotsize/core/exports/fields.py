@@ -1,6 +1,6 @@
 """A table's columns before anyone knows what they mean: what each header speaks of, and what its cells look like."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,9 +14,9 @@ from lotsize.base.errors import InputError
 from lotsize.base.words import listing
 from lotsize.core.exports.topics import topics
 from lotsize.tables.cells import Cells, as_text, objects
-from lotsize.tables.columns import RawTable
+from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.dates import parse_date
-from lotsize.tables.headers import Header, header_label, read_header
+from lotsize.tables.headers import Header, header_label, is_known_header, match_headers, read_header
 from lotsize.tables.numerals import proven_marks
 
 # So many rows, spread over the table, tell what kind of cells a column has.
@@ -69,6 +69,9 @@ class Field:
         if len(self.cells) <= _SAMPLE_ROWS:
             return self.cells
         return self.cells[np.sort(np.random.default_rng(0).choice(len(self.cells), _SAMPLE_ROWS, replace=False))]
+
+    def sampled(self) -> "Field":
+        return replace(self, cells=self._sampled)
 
     @cached_property
     def sample(self) -> list[str]:
@@ -132,6 +135,41 @@ def field_named(fields: Sequence[Field], header: str | int, setting: str, source
     if len(found) > 1:
         raise InputError(f"{setting}: {source} has {len(found)} columns '{header}'; give the column's number")
     return found[0]
+
+
+def headed(fields: Sequence[Field], name: str) -> list[Field]:
+    """The columns whose header stands for the column `name`."""
+    return [
+        one
+        for one in fields
+        if is_known_header(one.label) or one.header.stem == name.replace("_", "")
+        if _winner([one], name)
+    ]
+
+
+def best_headed(fields: Sequence[Field], name: str) -> list[Field]:
+    """Of those, the ones that no other stands for more surely."""
+    found = headed(fields, name)
+    return [
+        one for one in found if not any(_winner([one, other], name) is other for other in found if other is not one)
+    ]
+
+
+def _winner(fields: Sequence[Field], name: str) -> Field | None:
+    raw = RawTable(
+        "", tuple(one.label for one in fields), tuple(one.cells for one in fields), np.arange(len(fields[0].cells))
+    )
+    matches = match_headers(raw, [Column(name, required=False)], TableFormat(), {})
+    found = matches.positions.get(name, [])
+    return fields[found[0]] if len(found) == 1 else None
+
+
+def narrowed(fields: Sequence[Field], *tests: Callable[[Field], bool]) -> list[Field]:
+    """Each test in turn keeps the candidates that pass it, unless none does."""
+    kept = list(fields)
+    for test in tests:
+        kept = kept if len(kept) < 2 else [one for one in kept if test(one)] or kept
+    return kept
 
 
 def all_labels(fields: Sequence[Field]) -> str:

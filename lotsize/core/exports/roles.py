@@ -1,19 +1,25 @@
 """An opened export, and the role that each of its columns is given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field, all_labels, field_named, fields_of
+from lotsize.core.exports.fields import Field, all_labels, field_named, fields_of, only
+from lotsize.core.exports.order_lines import with_heads_repeated
 from lotsize.core.exports.row_filter import filtered, parse_conditions
 from lotsize.core.settings import Settings
-from lotsize.tables.columns import RawTable, TableFormat
+from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.numerals import proven_marks
+from lotsize.tables.table import Table
+from lotsize.tables.tabulate import build_table
 
 SKIPPED = "skipped"
+_MOST_JUDGED = 100
 
 
 def _as_list(value: Any) -> Any:
@@ -90,12 +96,31 @@ class Export:
             lines = [f"{self.raw.source}: {fault}" for fault in self.faults]
             raise InputError("\n".join([*lines, f"Its columns are {all_labels(self.fields)}."]))
 
-    def reading_notes(self) -> list[str]:
-        """Which headers were taken for what, and which were skipped."""
+    def check(self, columns: Mapping[Field, Column], time_unit: str | None) -> Table:
+        """Read and check some columns' cells."""
+        places = {column.name: at for at, column in enumerate(columns.values(), 1)}
+        table_format = self.table_format.model_copy(update={"columns": places, "decimal": self.decimal})
+        raw = replace(only(self.raw, list(columns)), notes=())
+        return build_table(raw, list(columns.values()), table_format, {}, time_unit)
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark, if it is stated or the figures prove it. A skipped column of money often does."""
+        marks = {
+            mark for one in self.fields[:_MOST_JUDGED] if one.is_numeric for mark in proven_marks("\n".join(one.sample))
+        }
+        if self.table_format.decimal or len(marks) != 1:
+            return self.table_format.decimal
+        if marks == {","}:
+            self.notes.append("Read commas in numbers as decimal commas.")
+        return marks.pop()
+
+    def reading_notes(self, *unsaid: str) -> list[str]:
+        """Which headers were taken for what, and which were skipped. The roles `unsaid` go without saying."""
         read = [
             f"'{one.label}' as {role}"
             for one, role in self.roles.items()
-            if role != SKIPPED and not one.header.key.startswith(role.replace("_", ""))
+            if role not in (SKIPPED, *unsaid) and not one.header.key.startswith(role.replace("_", ""))
         ]
         skipped = [one.label for one in (*self.having(SKIPPED), *self.free)]
         notes = [f"Read {', '.join(read)}."] if read else []
@@ -111,7 +136,7 @@ def open_export(
     if not len(raw.rows):
         raise InputError(f"{raw.source}: the table has no rows; add at least one")
     conditions = parse_conditions(options.where)
-    raw = filtered(raw, conditions, table_format.date_order)
+    raw = filtered(with_heads_repeated(raw), conditions, table_format.date_order)
     export = Export(raw, table_format, fields_of(raw))
     export.give(SKIPPED, [export.named(header, "skip") for header in options.skip])
     for key, header in table_format.columns.items():

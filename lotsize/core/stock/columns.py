@@ -8,7 +8,7 @@ import pandas as pd
 
 from lotsize.base.words import listing
 from lotsize.core.exports.fields import Field
-from lotsize.core.exports.keys import SEPARATOR, joined
+from lotsize.core.exports.keys import SEPARATOR, completing, joined
 from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.core.exports.topics import topics
 from lotsize.core.problem import NAME
@@ -86,12 +86,8 @@ def _find_name(export: Export, names: pd.Index) -> None:
     if not export.having("name"):
         export.report_missing("name", "add the items' names")
         return
-    # Where the problem's items are products at locations, further columns complete the names.
-    for depth in range(len(export.having("name")), keyed[0].count(SEPARATOR) + 1 if len(keyed) else 0):
-        parts = pd.Index(keyed.str.split(SEPARATOR).str[depth].dropna().unique())
-        counts = {one: held([one], parts) for one in (*export.free, *export.having("location"))}
-        if any(counts.values()):
-            place = max(counts, key=counts.__getitem__)
+    if len(export.having("name")) == 1:
+        for place in completing(export.having("name")[0], [*export.free, *export.having("location")], names.tolist()):
             export.roles.pop(place, None)
             export.give("name", [place])
 

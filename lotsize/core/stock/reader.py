@@ -1,18 +1,17 @@
 """A stock list, as a system exports it, becomes a row for each of a problem's items."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from pydantic import ValidationError
 
 from lotsize.base.arrays import Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted, listing
-from lotsize.core.exports.keys import joined
+from lotsize.core.exports.keys import joined, positions_of
 from lotsize.core.exports.roles import Export, ExportOptions, open_export
 from lotsize.core.problem import Problem
 from lotsize.core.stock.columns import ALIASES, ROLES, assign_roles
@@ -41,7 +40,7 @@ def read_stock(
     export, options = open_stock(source, "stock", ({"today": today} if today else {}) | dict(format_keys))
     names = problem.table.names
     assign_roles(export, names.tolist())
-    leads = problem.table.numbers("lead_time", 0) if "lead_time" in problem.table else np.zeros(len(names))
+    leads = problem.table.numbers("lead_time", 0)
     return stock_table(export, options, names, Clock(options.today or datetime.date.today(), problem.time_unit, leads))
 
 
@@ -119,26 +118,10 @@ def _items(export: Export, names: Objects, notes: list[str]) -> Ints:
     """Each row's position among `names`, or -1."""
     column = joined(export.having("name"))
     written = column.spellings
-    found = pd.Index(names).get_indexer(pd.Index(written))
-    unmatched = np.setdiff1d(np.arange(len(names)), found)
-    strangers = np.flatnonzero(found < 0)
-    if len(unmatched) and len(strangers):
-        loose = _loosely(names[unmatched])
-        single = ~loose.duplicated(keep=False)
-        near = loose[single].get_indexer(_loosely(written[strangers]))
-        found[strangers[near >= 0]] = unmatched[single][near[near >= 0]]
-        if len(respelt := strangers[near >= 0]):
-            notes.append(
-                f"Read {listing(written[respelt].tolist(), 3)} as {listing(names[found[respelt]].tolist(), 3)}."
-            )
+    found = positions_of(written, names, notes)
     if len(others := written[found < 0]):
         notes.append(f"Left out {counted(len(others), 'item')} that the problem lacks: {listing(others.tolist(), 5)}.")
     return np.asarray(found[column.codes])
-
-
-def _loosely(names: Sequence[str] | Objects) -> pd.Index:
-    """Names without what a spreadsheet or another system tends to change: case, spacing and leading zeros."""
-    return pd.Index(["".join(name.casefold().split()).lstrip("0") or name for name in names])
 
 
 def _settle_unlisted(absent: Objects, options: StockOptions, source: str, notes: list[str]) -> None:

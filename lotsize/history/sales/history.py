@@ -1,28 +1,39 @@
 """Sales by item and period, in which a missing period is NaN and not zero."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import field_validator
 
 from lotsize.base.arrays import Flags, Floats, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.periods import unit_name
 from lotsize.base.words import counted, listing
-from lotsize.core.settings import Count, Settings
-from lotsize.history.sales.periods import UNITS, Periods, merge, place_dates
+from lotsize.core.exports.roles import ExportOptions
+from lotsize.core.settings import Count
+from lotsize.history.sales.periods import UNITS, Periods, ends_early, merge, place_dates
 from lotsize.history.sales.records import Records
 from lotsize.tables.columns import MAX_CELLS
+from lotsize.tables.table import Table
 
 # A history with no zero at all, and more gaps than this share, has probably left its zeros out.
 MOST_GAPS = 0.1
+# A last period looks cut short if its total is under this share of every earlier one, and this many of their standard
+# deviations under their mean. That takes at least so many earlier periods.
+_SHORT_SHARE = 0.7
+_SHORT_DEVIATIONS = 4
+_LEAST_EARLIER = 5
 
 
-class HistoryOptions(Settings):
+class HistoryOptions(ExportOptions):
     period: str | None = None
     missing: Literal["skip", "zero"] | None = None
     last: Count | None = None
+    last_period: Literal["whole", "partial"] | None = None
 
     @field_validator("period")
     @classmethod
@@ -34,28 +45,49 @@ class HistoryOptions(Settings):
 
 @dataclass(frozen=True)
 class History:
-    """`sales` has a row for each name and a column for each period."""
+    """`sales` has a row for each name and a column for each period.
+
+    `first` is the period of each item's first record, before which it may not have been on sale. `details` has a row
+    for each name, with what the table's other columns say of it.
+    """
 
     names: Objects
     periods: Periods
     sales: Floats
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    first: Ints
+    details: Table = field(default_factory=lambda: Table("", np.arange(0), {}, {}))
+    path: Path | None = None
 
 
 def build_history(records: Records, options: HistoryOptions) -> History:
-    source, notes = records.rows.source, list[str]()
-    periods, positions = _placed(records, options)
+    source = records.source
+    notes: list[str] = []
+    warnings = list(records.warnings)
+    periods, positions, is_cut_short = _placed(records, options)
     if len(records.names) * len(periods) > MAX_CELLS:
         size = f"{len(records.names):,} items from {periods.label(0)} to {periods.label(len(periods) - 1)}"
         raise InputError(
             f"{source}: {size} pass the limit of {MAX_CELLS:,} periods in all; check the dates, or split it"
         )
-    sales = _gaps_settled(_summed(records, positions, periods, notes), periods, options.missing, source, notes)
-    if options.period not in (None, periods.unit):
+    sales = _summed(records, positions, periods, notes)
+    if options.last_period != "whole" and (is_cut_short or options.last_period or _looks_cut_short(sales, periods)):
+        cure = "" if options.last_period else '; if it is complete, set last_period = "whole"'
+        last = f"the last {periods.noun}, {periods.label(len(periods) - 1)}"
+        (notes if options.last_period else warnings).append(f"Left out {last}, as only partly there{cure}.")
+        sales, periods = sales[:, :-1], Periods(periods.unit, periods.edges[:-1])
+    launches = periods.edges[np.isnan(sales).argmin(axis=1)] if len(periods) else periods.edges
+    missing = options.missing or ("zero" if records.is_log else None)
+    sales = _gaps_settled(sales, periods, missing, source, notes)
+    if options.period not in (None, periods.unit) and len(periods):
         notes.append(f"Added the {periods.noun}s up into {options.period}s; one that is under 75% known is missing.")
         sales, periods = merge(sales, periods, str(options.period))
     if (returns := sales < 0).any():
-        notes.append(f"Took sales to be zero in {counted(int(returns.sum()), periods.noun)} where returns exceed them.")
+        where = f"{counted(int(returns.sum()), periods.noun)} where returns exceed them"
+        warnings.append(
+            f"Took sales to be zero in {where}, for {listing(records.names[returns.any(axis=1)].tolist(), 5)}."
+        )
         sales[returns] = 0
     if len(known := np.flatnonzero(~np.isnan(sales).all(axis=0))):
         start = max(known[0], known[-1] + 1 - (options.last or len(periods)))
@@ -66,23 +98,41 @@ def build_history(records: Records, options: HistoryOptions) -> History:
         raise InputError(f"{source}: every quantity is zero, so there is nothing to plan")
     if (unseen := np.isnan(sales).all(axis=1)).any():
         notes.append(f"Left out {listing(records.names[unseen].tolist(), 5)}, with no {periods.noun} on record.")
-    return History(records.names[~unseen], periods, sales[~unseen], tuple(notes))
+    first = np.clip(np.searchsorted(periods.edges, launches[~unseen], "right") - 1, 0, len(periods) - 1)
+    return History(records.names[~unseen], periods, sales[~unseen], tuple(notes), tuple(warnings), first)
 
 
-def _placed(records: Records, options: HistoryOptions) -> tuple[Periods, Ints]:
+def _looks_cut_short(sales: Floats, periods: Periods) -> bool:
+    """Whether the last period's total is too low for chance, or is the lowest yet and the period is not over."""
+    totals = np.nansum(sales, axis=0)
+    earlier = totals[:-1][totals[:-1] > 0]
+    if len(earlier) < _LEAST_EARLIER or len(earlier) < (1 - MOST_GAPS) * (len(totals) - 1) or totals[-1] <= 0:
+        return False
+    if periods.dated and periods.edges[-2] <= np.datetime64(datetime.date.today()) < periods.edges[-1]:
+        return bool(totals[-1] < earlier[-2 * _LEAST_EARLIER :].min())
+    limit = min(_SHORT_SHARE * earlier.min(), earlier.mean() - _SHORT_DEVIATIONS * earlier.std(ddof=1))
+    return bool(totals[-1] < limit)
+
+
+def _placed(records: Records, options: HistoryOptions) -> tuple[Periods, Ints, bool]:
+    """The periods, each record's position among them, and whether the dates show the last to be cut short."""
+    is_cut_short = False
     if records.times.dtype.kind == "M":
-        periods, positions = place_dates(records.times)
+        # A return or a correction may be dated on any day.
+        regular = np.sort(pd.unique(records.times[~(records.quantities < 0)])).astype("datetime64[D]")
+        is_cut_short = ends_early(regular)
+        periods, positions = place_dates(records.times, regular[:-1] if is_cut_short else regular)
     else:
         numbers = records.times.astype(np.int64)
         unit = options.period or (records.unit if records.unit in UNITS else None)
         periods, positions = Periods(unit, np.arange(numbers.min(), numbers.max() + 2)), numbers - numbers.min()
-    used = np.unique(positions)
+    used = np.flatnonzero(np.bincount(positions))
     if len(used) > 3 and (step := int(np.gcd.reduce(np.diff(used)))) > 1 and options.missing is None:
         raise InputError(
-            f"{records.rows.source}: its dates are {step} {periods.noun}s apart; if a row covers all {step}, number "
+            f"{records.source}: its dates are {step} {periods.noun}s apart; if a row covers all {step}, number "
             f'the periods 1, 2, 3 instead; if it covers one, set missing = "skip" or "zero" for the others'
         )
-    return periods, positions
+    return periods, positions, is_cut_short
 
 
 def _summed(records: Records, positions: Ints, periods: Periods, notes: list[str]) -> Floats:
@@ -99,7 +149,8 @@ def _gaps_settled(sales: Floats, periods: Periods, missing: str | None, source: 
     """The sales with each gap either left missing or made a zero."""
     noun, gaps = periods.noun, np.isnan(sales)
     if missing == "zero":
-        notes += [f"Took sales to be zero in {counted(int(gaps.sum()), noun)} with no figure."] * bool(gaps.any())
+        if gaps.any():
+            notes.append(f"Took sales to be zero in {counted(int(gaps.sum()), noun)} with no figure.")
         return np.nan_to_num(sales)
     # Before an item's first figure and after its last, it may not have been on sale.
     on_sale = np.logical_or.accumulate(~gaps, axis=1) & np.logical_or.accumulate(~gaps[:, ::-1], axis=1)[:, ::-1]
@@ -112,7 +163,7 @@ def _gaps_settled(sales: Floats, periods: Periods, missing: str | None, source: 
         )
     sales = np.where(on_sale & closed, 0.0, sales)
     if count := int(np.isnan(sales).sum()):
-        cure = '; if nothing was sold then, set missing = "zero"' * (missing is None)
+        cure = "" if missing else '; if nothing was sold then, set missing = "zero"'
         notes.append(f"Left out {counted(count, noun)} with no figure, as missing and not as zero{cure}.")
     return sales
 

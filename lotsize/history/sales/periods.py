@@ -69,17 +69,28 @@ class Periods:
         return np.asarray(days.day_of_week if self.unit == "day" else (days.month - 1) // _MONTHS[self.noun], np.int64)
 
 
-def place_dates(dates: Dates) -> tuple[Periods, Ints]:
-    """The periods that the dates' spacing implies, and the position of each date among them."""
-    distinct = np.unique(dates)
-    unit = _spacing(distinct)
+def place_dates(dates: Dates, regular: Dates) -> tuple[Periods, Ints]:
+    """The periods that the spacing of the sorted dates `regular` implies, and the position of each date among them."""
+    unit = _spacing(regular)
     if unit == "week":
         # A week's date may slip by a day or two for a holiday.
-        weekday = np.bincount((distinct - _A_MONDAY).astype(np.int64) % 7).argmax()
+        weekday = np.bincount((regular - _A_MONDAY).astype(np.int64) % 7).argmax()
         weeks = np.rint((dates - _A_MONDAY - weekday).astype(np.int64) / 7).astype(np.int64)
+        weeks[dates > regular[-1]] = weeks[dates <= regular[-1]].max() + 1
         return Periods(unit, _A_MONDAY + weekday + 7 * np.arange(weeks.min(), weeks.max() + 2)), weeks - weeks.min()
-    edges = _edges(distinct[0], distinct[-1], unit)
-    return Periods(unit, edges), np.searchsorted(edges, dates, "right") - 1
+    edges = _edges(dates.min(), dates.max(), unit)
+    days = np.arange(edges[0], edges[-1])
+    return Periods(unit, edges), (np.searchsorted(edges, days, "right") - 1)[(dates - edges[0]).astype(np.int64)]
+
+
+def ends_early(dates: Dates) -> bool:
+    """Whether sorted dates mark the ends of periods, but for the last, which is the day of the export."""
+    unit = _spacing(dates[:-1])
+    if len(dates) < 4 or unit == "day":
+        return False
+    step = (dates[-1] - dates[-2]).astype(np.int64)
+    in_new_period = unit == "week" or len(_edges(dates[-2], dates[-1], unit)) > 2
+    return bool(in_new_period and step < LEAST_KNOWN * DAYS[unit])
 
 
 def merge(sales: Floats, periods: Periods, unit: str) -> tuple[Floats, Periods]:

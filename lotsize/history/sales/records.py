@@ -1,7 +1,6 @@
 """A table of sales, long or wide, as a list of records."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,187 +11,168 @@ from numpy.typing import NDArray
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.words import listing
-from lotsize.history.sales.periods import Dates
-from lotsize.tables.cells import Cells, as_text, objects
-from lotsize.tables.columns import Column, RawTable, TableFormat
-from lotsize.tables.dates import parse_date
-from lotsize.tables.headers import header_label, is_known_header, match_headers, read_header
-from lotsize.tables.period_labels import is_period_label, refuse_subtotals, with_years
-from lotsize.tables.table import Table, raise_faults
-from lotsize.tables.tabulate import build_table
+from lotsize.core.exports.fields import Field, loose_numbers, only
+from lotsize.core.exports.keys import joined
+from lotsize.core.exports.roles import Export
+from lotsize.history.sales.columns import ITEM, PERIOD, days_of
+from lotsize.history.sales.lines import adjustments, as_sales, status_warnings, unnamed
+from lotsize.tables.cells import Cells, objects
+from lotsize.tables.columns import Column
+from lotsize.tables.period_labels import refuse_subtotals, with_years
+from lotsize.tables.table import MAX_FAULTS_SHOWN, raise_faults
+from lotsize.tables.tabulate import alike_labels
 
-_WHEN, _NAME = Column("date", "text"), Column("name", "text")
-_QUANTITY = Column("quantity", required=False, sign="any")
-_ALIASES = {"item": "name", "demand": "quantity", "period": "date"}
-_NOT_RECORDED = re.compile(r"^(?:#?n/?a|nan|null|none|[-?])$", re.IGNORECASE | re.MULTILINE)
+_NOT_RECORDED = re.compile(r"#?n/?a|nan|null|none|[-?]", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:[dmpqtw]|wk|day|week|month|quarter|period)?[\s_.-]*(\d{1,3}|1[0-8]\d\d)", re.IGNORECASE)
-_TOTALS = ("total", "totals", "grandtotal", "sum", "all")
 
 
 @dataclass(frozen=True)
 class Records:
-    """One entry for each item and date. `rows` has the file's other columns, and a `name` for each of its rows."""
+    """One entry for each figure in the table: its item among `names`, its time, and its position among the rows."""
 
+    source: str
     names: Objects
     items: Ints
     times: NDArray[Any]  # dates, or the numbers of periods
     quantities: Floats
-    rows: Table
-    unit: str | None = None  # what the header calls its numbered periods
+    rows: Ints
+    unit: str | None  # what the header calls its numbered periods
+    is_log: bool  # a line for each order, so that a period with no line had no sales
+    warnings: tuple[str, ...]
 
 
-def read_records(raw: RawTable, table_format: TableFormat, extras: Sequence[Column], time_unit: str | None) -> Records:
-    """Tell the table's shape from its headers. `extras` are the columns to read besides the sales."""
-    mapped = {_ALIASES.get(key, key): header for key, header in table_format.columns.items()}
-    reader = _Reader(raw, table_format.model_copy(update={"columns": mapped}), extras, time_unit)
-    optional = [replace(column, required=False) for column in (_WHEN, _NAME, _QUANTITY, *extras)]
-    matches = match_headers(replace(raw, strict=False), optional, reader.table_format, {})
-    raise_faults([f"{raw.source}: {fault}" for fault in matches.faults], len(matches.faults))
-    found = {name: positions[0] for name, positions in matches.positions.items()}
-    if "date" in found and len(raw.rows) and (dated_raw := with_years(raw, found["date"])) is not raw:
-        return read_records(dated_raw, table_format, extras, time_unit)
-    if "date" not in found and "quantity" not in found:
-        labelled = [at for at, header in enumerate(raw.headers) if is_period_label(header) and at not in found.values()]
-        if len(labelled) > 1 and ("name" not in found or not _holds_dates(raw, found["name"])):
-            return reader.dates_across(labelled)
-    if "date" not in found:
-        dated = [at for at in range(len(raw.headers)) if _holds_dates(raw, at) and at != found.get("quantity")]
-        if len(dated) != 1:
-            raise reader.missing("date", "add one, or head each column of sales with its date")
-        found = {name: at for name, at in found.items() if at != dated[0]} | {"date": dated[0]}
-    if raw.indexed and found.get("name") == len(raw.headers) - 1 and not raw.headers[-1]:
-        del found["name"]
-    spare = [at for at in range(len(raw.headers)) if at not in found.values() and raw.headers[at]]
-    if "name" in found and "quantity" not in found and len(spare) == 1:
-        found["quantity"] = spare[0]
-        note = f"Read '{header_label(raw, spare[0])}' as quantity."
-        reader = replace(reader, raw=replace(raw, notes=(*raw.notes, note)))
-    if "quantity" in found:
-        return reader.long(found)
-    if "name" in found:
-        raise reader.missing("quantity", "add one")
-    return reader.dates_down(found["date"])
+def records_of(export: Export) -> Records:
+    """Read an export whose columns have their roles. Every shape becomes a grid of rows by columns of sales."""
+    export.raise_faults()
+    warnings: list[str] = []
+    quantities = as_sales(export, _quantities(export))
+    sold = np.nansum(quantities, axis=1)
+    left_out = np.zeros(len(sold), bool)
+    if export.having("quantity"):
+        for price in export.having("unit_cost"):
+            left_out |= adjustments(export, sold, loose_numbers(price.cells), warnings)
+    if export.having(ITEM):
+        names, items = _column_names(export), np.arange(quantities.shape[1])[None, :]
+    elif export.having("name"):
+        name = joined(export.having("name"))
+        left_out |= unnamed(export, name, warnings)
+        alike_labels(name.spellings, name.label, False, export.notes)
+        names, items = name.spellings, name.codes[:, None]
+    else:
+        label = export.having("quantity")[0].label if export.having("quantity") else "sales"
+        names, items = objects([label]), np.zeros((1, 1), np.int64)
+    warnings += status_warnings(export, np.where(left_out, 0, sold))
+    warnings += _location_warnings(export)
+
+    kept = np.flatnonzero(~left_out)
+    times, unit = (_times_across(export, kept), None) if export.having(PERIOD) else _times_down(export, kept)
+    _reject_repeated_dates(export, times)
+    shape = (len(kept), quantities.shape[1])
+    items, used = pd.factorize(np.broadcast_to(items, quantities.shape)[kept].ravel())
+    return Records(
+        export.raw.source,
+        names[used],
+        items,
+        np.broadcast_to(times, shape).ravel(),
+        quantities[kept].ravel(),
+        np.repeat(kept, shape[1]),
+        unit,
+        bool(export.having("order number")),
+        tuple(warnings),
+    )
 
 
-@dataclass(frozen=True)
-class _Reader:
-    raw: RawTable
-    table_format: TableFormat
-    extras: Sequence[Column]
-    time_unit: str | None
+def _quantities(export: Export) -> Floats:
+    """The figures, with a column for each column of sales, and NaN where none is recorded."""
+    fields = export.having("quantity", PERIOD, ITEM)
+    columns = {_recorded(one): Column(f"#{one.position}", required=False, sign="any") for one in fields}
+    table = export.check(columns, None)
+    export.notes += table.notes
+    figures = np.column_stack([table[column.name] for column in columns.values()])
+    if len(export.having("quantity")) > 1:
+        return np.where(np.isnan(figures).all(axis=1), np.nan, np.nansum(figures, axis=1))[:, None]
+    return figures
 
-    def missing(self, name: str, cure: str) -> InputError:
-        labels = listing([header_label(self.raw, at) for at in range(len(self.raw.headers))])
-        return InputError(
-            f"{self.raw.source}: no column is the {name}; {cure}, or set columns.{name} to one of {labels}"
-        )
 
-    def long(self, found: dict[str, int]) -> Records:
-        """A row for each sale, or for each item and period. Without names it is one item."""
-        columns = [_WHEN, _QUANTITY, *self.extras, *[_NAME] * ("name" in found)]
-        rows = self._build(columns, {"date": found["date"], "quantity": found["quantity"]}, [found["quantity"]])
-        times, unit = self._times(rows, found["date"])
-        if "name" not in found:
-            stated = "name" in self.table_format.columns or len(self.raw.headers) - self.raw.indexed == len(found)
-            if not stated and len(np.unique(times)) < len(times):
-                raise self.missing("name", 'dates repeat, so set columns.name = "" if it is all one item')
-            rows = replace(rows, data={**rows.data, "name": np.full(len(rows), rows.headers["quantity"], object)})
-        items, names = pd.factorize(rows.names)
-        return Records(np.asarray(names), items, times, rows["quantity"], rows, unit)
+def _recorded(one: Field) -> Field:
+    """The column with an empty cell for each way of writing that there is no figure."""
+    if one.cells.dtype.kind in "iuf":
+        return one
+    unknown = np.array([bool(_NOT_RECORDED.fullmatch(text)) for text in one.spellings])
+    return replace(one, cells=np.where(unknown[one.codes], "", one.cells)) if unknown.any() else one
 
-    def dates_across(self, positions: list[int]) -> Records:
-        """A row for each item and a column for each period."""
-        labels = Cells(objects([header_label(self.raw, at) for at in positions]))
-        refuse_subtotals(labels.values.tolist(), self.raw.source)
+
+def _column_names(export: Export) -> Objects:
+    names = objects([one.label for one in export.having(ITEM)])
+    if (repeated := pd.Index(names).duplicated()).any():
+        raise InputError(f"{export.raw.source}: two columns are headed '{names[repeated][0]}'; rename one")
+    return names
+
+
+def _location_warnings(export: Export) -> list[str]:
+    places = [one.label for one in export.having("location") if one not in export.settled]
+    if not (places and export.having("name")):
+        return []
+    keys = ",".join([*(one.label for one in export.having("name")), places[0]])
+    return [f'Added up the sales over {listing(places)}; keys = "{keys}" (--keys) plans each on its own.']
+
+
+def _reject_repeated_dates(export: Export, times: NDArray[Any]) -> None:
+    """With no column of names, each date comes once, unless the table can only be of one item."""
+    if export.having("name", PERIOD) or len(pd.unique(times.ravel())) == times.size:
+        return
+    if export.having(ITEM) and not export.having("location"):
+        export.report_missing("quantity", "dates repeat, so the columns cannot be items; name one so")
+    elif export.having("quantity") and export.lacks("name") and export.free + export.having("location"):
+        export.report_missing("name", 'dates repeat, so set columns.name = "" if it is all one item')
+    export.raise_faults()
+
+
+def _times_down(export: Export, kept: Ints) -> tuple[NDArray[Any], str | None]:
+    """Each row's time, and the unit that the header states."""
+    date = export.having("date")[0]
+    unit = date.header.time_unit
+    if export.having("year"):
+        date = replace(date, cells=with_years(only(export.raw, [date, *export.having("year")]), 0).cells[0])
+    date = days_of(date)
+    if date.cells.dtype.kind == "M" and not np.isnat(date.cells[kept]).any():
+        return date.cells[kept, None].astype("datetime64[D]"), unit
+    which, used = pd.factorize(date.codes[kept])
+    texts = date.spellings[used]
+    if unit == "week" and all(len(text) == 6 and text.isdigit() for text in texts):
+        texts = objects([f"{text[:4]}-W{text[4:]}" for text in texts])
+    cells = Cells(texts)
+    cells.reject(texts == "", f"the cell is empty; enter its date, or set where = \"{date.label} != ''\"")
+    times = _times(cells, export.table_format.date_order)
+    faults = [
+        f"{export.raw.source}, row {export.raw.rows[kept[(which == at).argmax()]]}, column '{date.label}': {cause}"
+        for at, cause in cells.first_faults(MAX_FAULTS_SHOWN)
+    ]
+    raise_faults(faults, sum(len(positions) for positions, _ in cells.faults))
+    return times[which, None], unit
+
+
+def _times_across(export: Export, kept: Ints) -> NDArray[Any]:
+    """Each column's time, or each cell's if the rows are years."""
+    labels = [one.label for one in export.having(PERIOD)]
+    refuse_subtotals(labels, export.raw.source)
+    years = export.having("year")
+    if not years and all(label.isalpha() for label in labels):
         # Months and weekdays with no year can only be taken in the order they come.
-        undated = all(label.isalpha() for label in labels.values)
-        times: NDArray[Any] = (
-            np.arange(1, len(positions) + 1) if undated else _times(labels, self.table_format.date_order)
-        )
-        faults = [f"{self.raw.source}, header: {cause}" for _, cause in labels.first_faults(10)]
-        raise_faults(faults, len(faults))
-        others = [at for at, header in enumerate(self.raw.headers) if at not in positions and header]
-        unknown_name = len(others) == 1 and not is_known_header(self.raw.headers[others[0]]) and others[0] == 0
-        rows, sales = self._wide([_NAME, *self.extras], {"name": 0} if unknown_name else {}, positions)
-        items = np.repeat(np.arange(len(rows)), len(positions))
-        return Records(rows.names, items, np.tile(times, len(rows)), sales.ravel(), rows)
-
-    def dates_down(self, date: int) -> Records:
-        """A row for each period and a column for each item."""
-        headers = self.raw.headers
-        positions = [
-            at
-            for at, header in enumerate(headers)
-            if at != date and header and read_header(header).key not in _TOTALS and not is_known_header(header)
-        ]
-        positions = [at for at in positions if not _holds_words(self.raw, at)]
-        if not positions:
-            raise self.missing("quantity", "add one, or a column of sales for each item")
-        names = objects([header_label(self.raw, at) for at in positions])
-        if (repeated := pd.Index(names).duplicated()).any():
-            raise InputError(f"{self.raw.source}: two columns are headed '{names[repeated][0]}'; rename one")
-        rows, sales = self._wide([_WHEN], {"date": date}, positions)
-        times, unit = self._times(rows, date)
-        if len(np.unique(times)) < len(times):
-            raise self.missing("quantity", "dates repeat, so the columns cannot be items; name one so")
-        table = replace(rows, rows=np.arange(0), data={"name": names[:0]})
-        if read_header(headers[date]).key == "year" and all(map(is_period_label, names)):
-            # One item, with a row for each year and a column for each month or quarter.
-            labels = Cells(objects([f"{name} {year}" for year in rows["date"] for name in names]))
-            if not np.isnat(dates := labels.dates(None)).any():
-                return Records(objects(["sales"]), np.zeros(len(dates), np.int64), dates, sales.ravel(), table)
-        items = np.tile(np.arange(len(names)), len(rows))
-        return Records(names, items, np.repeat(times, len(names)), sales.ravel(), table, unit)
-
-    def _wide(self, columns: list[Column], places: dict[str, int], positions: list[int]) -> tuple[Table, Floats]:
-        sales = {f"#{at}": at for at in positions}
-        rows = self._build(columns + [replace(_QUANTITY, name=name) for name in sales], places | sales, positions)
-        others = {name: values for name, values in rows.data.items() if name not in sales}
-        return replace(rows, data=others), np.column_stack([rows[name] for name in sales])
-
-    def _build(self, columns: list[Column], places: dict[str, int], sales: list[int]) -> Table:
-        names = {column.name for column in columns}
-        mapped = {name: header for name, header in self.table_format.columns.items() if name in names}
-        # Headers that match by themselves are left to do so, so that synonyms are reported.
-        found = match_headers(self.raw, columns[:2], TableFormat(), {}).positions
-        mapped |= {name: at + 1 for name, at in places.items() if found.get(name) != [at]}
-        cells = list(self.raw.cells)
-        for at in sales:
-            if (unknown := Cells(cells[at]).where(_NOT_RECORDED)).any():
-                cells[at] = np.where(unknown, "", cells[at])
-        # As in a file, a key that is not needed is skipped, and NaN is an empty cell.
-        raw = replace(self.raw, cells=tuple(cells), strict=False)
-        return build_table(raw, columns, self.table_format.model_copy(update={"columns": mapped}), {}, self.time_unit)
-
-    def _times(self, rows: Table, date: int) -> tuple[Dates | Ints, str | None]:
-        header = read_header(self.raw.headers[date])
-        texts = rows["date"]
-        if header.time_unit == "week" and all(len(text) == 6 and text.isdigit() for text in pd.unique(texts)):
-            texts = objects([f"{text[:4]}-W{text[4:]}" for text in texts])
-        cells = Cells(texts)
-        times = _times(cells, self.table_format.date_order)
-        faults = [f"{rows.place(at, 'date')}: {cause}" for at, cause in cells.first_faults(100)]
-        raise_faults(faults, sum(len(positions) for positions, _ in cells.faults))
-        return times, header.time_unit
+        return np.arange(1, len(labels) + 1)
+    cells = Cells(objects([f"{label} {year}" for year in years[0].spellings for label in labels] if years else labels))
+    times = _times(cells, export.table_format.date_order)
+    faults = [f"{export.raw.source}, header: {cause}" for _, cause in cells.first_faults(10)]
+    raise_faults(faults, len(faults))
+    return times.reshape(-1, len(labels))[years[0].codes[kept]] if years else times
 
 
 def _times(cells: Cells, date_order: str | None) -> NDArray[Any]:
     """Periods' numbers if every cell is one, such as 7 or W7, and dates otherwise."""
-    which, spellings = pd.factorize(cells.values)
-    matches = [match for text in spellings if (match := _NUMBERED.fullmatch(text))]
-    if len(matches) == len(spellings):
-        return np.array([int(match[1]) for match in matches])[which]
+    matches = [_NUMBERED.fullmatch(text) for text in cells.values]
+    if all(match or not text for match, text in zip(matches, cells.values, strict=True)):
+        return np.array([int(match[1]) if match else 0 for match in matches])
     return cells.dates(date_order)
 
 
-def _holds_words(raw: RawTable, position: int) -> bool:
-    """Whether a column has text, and nothing that could be a quantity."""
-    cells = Cells(raw.cells[position])
-    return bool(cells.text) and bool(np.isnan([cells.numbers(mark) for mark in ".,"]).all())
-
-
-def _holds_dates(raw: RawTable, position: int) -> bool:
-    texts = [as_text(cell) for cell in raw.cells[position][:20].tolist()]
-    return raw.cells[position].dtype.kind == "M" or all(
-        not text.replace(".", "", 1).isdigit() and parse_date(text) for text in texts
-    )
+from lotsize.history.sales.old_records import read_records  # noqa: E402, F401

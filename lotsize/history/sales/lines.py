@@ -1,0 +1,99 @@
+"""The lines of a history that are not plain sales: cancellations, returns, adjustments and lines with no item."""
+
+import numpy as np
+
+from lotsize.base.arrays import Flags, Floats
+from lotsize.base.errors import InputError
+from lotsize.base.words import amount, counted, listing
+from lotsize.core.exports.fields import Field
+from lotsize.core.exports.roles import Export
+from lotsize.core.exports.topics import topics
+from lotsize.tables.formats.layout import rows_text
+
+# A column with more kinds of value than this is not a status.
+_MOST_STATUSES = 40
+# Beyond this share, lines with no item are no stray fees, and the items may be written only where they change.
+_MOST_UNNAMED = 0.05
+_NO = ("", "0", "0.0", "0.00", "0,00", "no", "n", "false", "nein", "non", "não", "нет", "-")
+
+
+def status_warnings(export: Export, sold: Floats) -> list[str]:
+    """Warn of lines that count as sales though a column says otherwise. `sold` has each row's units."""
+    warnings = []
+    for one in export.free:
+        if marks := _marks(one):
+            lines = np.isin(one.spellings, marks)[one.codes] & (sold > 0)
+            if not lines.any():
+                continue
+            if one.speaks_of("void"):
+                usual = next((text for text in one.spellings if text.lower() in _NO), "")
+                what, condition = f"an entry in '{one.label}'", f"{one.label} = {_quoted(usual)}"
+            else:
+                what = f"{listing(marks)} in '{one.label}'"
+                condition = f"{one.label} not in ({', '.join(map(_quoted, marks))})"
+            export.give("status", [one])
+            size = f"{counted(int(lines.sum()), 'line')} ({_units(sold[lines].sum())} units)"
+            warnings.append(f'Counted {size} with {what} as sales; where = "{condition}" (--where) leaves them out.')
+    return warnings
+
+
+def _marks(one: Field) -> list[str]:
+    """The values by which a column marks a line as no sale."""
+    if one.speaks_of("void"):
+        return [text for text in one.spellings if text.lower() not in _NO]
+    if one.is_numeric or one.is_dates or len(set(one.sample)) > _MOST_STATUSES:
+        return []
+    if one.speaks_of("status"):
+        doubtful = {"void", "movement"}
+    elif one.speaks_of("attribute", "item", "location") or one.header.key.endswith(("name", "description")):
+        return []
+    else:
+        doubtful = {"void"}
+    return [text for text in one.spellings[: 10 * _MOST_STATUSES] if topics(text) & doubtful and len(text.split()) < 5]
+
+
+def _quoted(text: str) -> str:
+    return text if text.replace(" ", "").replace("_", "").isalnum() and " and " not in text else f"'{text}'"
+
+
+def _units(total: float) -> str:
+    return amount(total).removesuffix(".00")
+
+
+def as_sales(export: Export, quantities: Floats) -> Floats:
+    """A stock ledger shows what was sold as negative."""
+    if (quantities < 0).sum() <= (quantities > 0).sum():
+        return quantities
+    for one in export.free:
+        if one not in export.settled and (marks := _marks(one)):
+            cure = f'set where = "{one.label} not in ({", ".join(map(_quoted, marks))})" (--where)'
+            raise InputError(f"{export.raw.source}: it is a ledger with {listing(marks)} among its sales; {cure}")
+    export.notes.append(
+        "Most quantities are negative, as in a stock ledger; took those for sales, and others for returns."
+    )
+    return 0.0 - quantities
+
+
+def adjustments(export: Export, quantities: Floats, prices: Floats, warnings: list[str]) -> Flags:
+    """Lines that correct the books: units at a negative price, or units taken back for nothing among priced sales."""
+    found = (prices < 0) & (quantities >= 0)
+    if (prices > 0).any():
+        found |= (prices == 0) & (quantities < 0)
+    if found.any():
+        rows = rows_text(export.raw.rows[found])
+        warnings.append(
+            f"Left out {rows}: a negative price, or a negative quantity with no price, marks an adjustment."
+        )
+    return np.asarray(found)
+
+
+def unnamed(export: Export, name: Field, warnings: list[str]) -> Flags:
+    """Lines with no item, such as a shop's fees and tips."""
+    found = (name.spellings == "")[name.codes]
+    rows = export.raw.rows[found]
+    if found.mean() > _MOST_UNNAMED:
+        cure = f"enter its name, or set where = \"{export.having('name')[0].label} != ''\" to leave such rows out"
+        raise InputError(f"{export.raw.source}, {rows_text(rows)}, column '{name.label}': the cell is empty; {cure}")
+    if found.any():
+        warnings.append(f"Left out {rows_text(rows)}, with nothing in '{name.label}'.")
+    return np.asarray(found)
