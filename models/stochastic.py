@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from lotsize.base.arrays import Floats
-from lotsize.stochastic.direct import PooledData, TooLarge, entry, pooled_data
+from lotsize.stochastic.exact.direct import PooledData, TooLarge, entry, pooled_data
 from lotsize.stochastic.problem import StochasticProblem
 
 MAX_COEFFICIENTS = 600_000

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotsize.base.errors import InputError
-from lotsize.stochastic.chain import Timeline
-from lotsize.stochastic.plan import StochasticPlan
+from lotsize.stochastic.policies.rules import Rules
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.rules import Rules
-from lotsize.stochastic.simulation import Simulation, Simulator
-from lotsize.stochastic.system import System
+from lotsize.stochastic.results.plan import StochasticPlan
+from lotsize.stochastic.simulation.simulator import Simulation, Simulator
+from lotsize.stochastic.system.markov_chain import Timeline
+from lotsize.stochastic.system.system import System
 
 
 def simulate(

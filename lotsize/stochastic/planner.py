@@ -7,14 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from lotsize.core.plan import Status
-from lotsize.stochastic.itemwise import Itemwise, solve_itemwise
-from lotsize.stochastic.ladder import build_ladder
-from lotsize.stochastic.notes import approximations, remarks
-from lotsize.stochastic.plan import StochasticPlan
-from lotsize.stochastic.policy import FAR, Policies, Policy
-from lotsize.stochastic.pooled import Pooled, solve_pooled
+from lotsize.stochastic.bounds.itemwise import Itemwise, solve_itemwise
+from lotsize.stochastic.bounds.pooled import Pooled, solve_pooled
+from lotsize.stochastic.policies.allocation import build_ladder
+from lotsize.stochastic.policies.candidates import FAR, Policies, Policy
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
-from lotsize.stochastic.system import System
+from lotsize.stochastic.results.notes import approximations, remarks
+from lotsize.stochastic.results.plan import StochasticPlan
+from lotsize.stochastic.system.system import System
 
 
 def make_plan(
@@ -41,7 +41,7 @@ def make_plan(
         policy = _look_ahead(policies, itemwise, is_separable, deadline)
     simulation = None
     if options.replications != 0:
-        from lotsize.stochastic.simulation import Simulator
+        from lotsize.stochastic.simulation.simulator import Simulator
 
         simulator = Simulator(system, policies.opening, policies.common_stock)
         [simulation] = simulator.simulate([policy.rules], options.replications, options.seed, deadline)
@@ -81,8 +81,8 @@ def _look_ahead(policies: Policies, itemwise: list[Itemwise], is_separable: bool
     ladders = [build_ladder([item.after for item in one.items], system.slope_scale) for one in itemwise]
     if is_separable:
         return policies.separate(itemwise[0], ladders[0])
-    from lotsize.stochastic.choice import Pilot
-    from lotsize.stochastic.simulation import Simulator
+    from lotsize.stochastic.simulation.selection import Pilot
+    from lotsize.stochastic.simulation.simulator import Simulator
 
     pilot = Pilot(Simulator(system, policies.opening, policies.common_stock), deadline)
     others = [policy for pair in zip(itemwise, ladders, strict=True) for policy in policies.looking_ahead(*pair)]

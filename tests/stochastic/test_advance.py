@@ -63,7 +63,7 @@ def test_a_book_counted_in_coarse_steps_still_gives_a_true_bound(criterion, monk
     settings = {"max_production": 30, "initial_position": 9, "common_unit_cost": 1} | CRITERIA[criterion]
     instance, steady = (problem({"advance": [6, 0, 10, 10], "sd": [2, 0, sd, sd]}, **settings) for sd in (2, 0))
     optimum, at_means = (lotsize.solve(one, replications=0).lower_bound for one in (instance, steady))
-    monkeypatch.setattr("lotsize.stochastic.book.MAX_BOOK_CELLS", 15_000)
+    monkeypatch.setattr("lotsize.stochastic.programs.advance_orders.MAX_BOOK_CELLS", 15_000)
     plan = lotsize.solve(instance, replications=200)
     assert (plan.status, plan.approximate) == ("feasible", False)
     assert "The levels are rough" in plan.notes[0]

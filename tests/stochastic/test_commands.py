@@ -7,7 +7,7 @@ import pytest
 from stochastic.instances import problem
 
 import lotsize
-from lotsize.stochastic import kernel
+from lotsize.stochastic.policies import kernel
 
 SMALL = problem({"mean": [1, 2], "lead_time": 1}, {"mean": [1, 1]}, distribution="poisson", horizon=4, max_production=4)
 # Certain demand of 10 and 20 with a period's lead time: the targets are 20 and 40.

@@ -70,7 +70,7 @@ def test_refusals(items, settings, message):
 
 
 def test_the_items_curves_count_against_the_memory_limit(monkeypatch):
-    monkeypatch.setattr("lotsize.stochastic.system.MEMORY_LIMIT", 2**22)
+    monkeypatch.setattr("lotsize.stochastic.system.system.MEMORY_LIMIT", 2**22)
     instance = problem(*[{"mean": 300, "cv": 0.3, "max_production": 350}] * 40, horizon=8)
     assert lotsize.solve(instance, "published", replications=0).converged
     with pytest.raises(lotsize.InputError, match=r"memory limit.*a published method"):
@@ -90,7 +90,7 @@ def test_a_horizon_allows_an_overload_and_says_so():
 def test_a_run_that_does_not_converge_says_so_and_its_bound_holds(monkeypatch):
     instance = problem({"mean": 9.5}, distribution="poisson", max_production=10)
     truth = lotsize.solve(instance, replications=0).lower_bound
-    monkeypatch.setattr("lotsize.stochastic.recursion.MAX_UPDATES", 30_000)
+    monkeypatch.setattr("lotsize.stochastic.programs.dynamic_program.MAX_UPDATES", 30_000)
     plan = lotsize.solve(instance, replications=20)
     assert (plan.converged, plan.status) == (False, "feasible")
     assert "did not converge" in plan.summary()

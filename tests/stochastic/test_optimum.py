@@ -8,9 +8,10 @@ from stochastic.reference import brute_force, newsvendor
 
 import lotsize
 from lotsize.catalog.stochastic.exact import linear_bound
-from lotsize.stochastic import itemwise, simulate
-from lotsize.stochastic.full_program import full_optimum
-from lotsize.stochastic.prices import Prices
+from lotsize.stochastic import simulate
+from lotsize.stochastic.bounds import itemwise
+from lotsize.stochastic.bounds.fluid_prices import Prices
+from lotsize.stochastic.exact.full_program import full_optimum
 
 CHAINS = {"seasons": None, "markov": [[0.6, 0.4], [0.8, 0.2]]}
 
@@ -64,7 +65,9 @@ def test_any_prices_on_the_shared_limits_give_a_bound(criterion, chain, lead, mo
         prices = Prices(premiums, premiums * np.where(premiums > 0, 4, 1))
         monkeypatch.setattr(itemwise, "shadow_prices", lambda *_, prices=prices: prices)
         monkeypatch.setattr(itemwise, "QUICK", 0)
-        monkeypatch.setattr("lotsize.stochastic.choice.Pilot.choose", lambda _, published, others: published[0])
+        monkeypatch.setattr(
+            "lotsize.stochastic.simulation.selection.Pilot.choose", lambda _, published, others: published[0]
+        )
         assert lotsize.solve(instance, replications=0).item_bound <= optimum * (1 + 1e-5)
 
 
@@ -213,7 +216,7 @@ def test_stock_is_bought_ahead_of_a_rise_in_price():
 def test_the_range_of_stock_widens_by_itself(monkeypatch):
     instance = problem({"mean": 9.5}, distribution="poisson", max_production=10)
     usual = lotsize.solve(instance, replications=0)
-    monkeypatch.setattr("lotsize.stochastic.pooled._margin", lambda _: 0.0)
+    monkeypatch.setattr("lotsize.stochastic.bounds.pooled._margin", lambda _: 0.0)
     cramped = lotsize.solve(instance, replications=0)
     assert cramped.base_stock == usual.base_stock
     assert cramped.lower_bound == pytest.approx(usual.lower_bound, rel=1e-5)
@@ -229,7 +232,7 @@ def test_the_range_of_stock_widens_by_itself(monkeypatch):
 @pytest.mark.parametrize("limits", [{"max_production": 1.12}, {"min_production": 0.95, "horizon": 12}])
 def test_prices_from_groups_keep_many_items_near_their_bound(limits, monkeypatch):
     """The cheap items must carry the surplus, and no more of it than they will sell."""
-    monkeypatch.setattr("lotsize.stochastic.prices.MOST_GROUPS", 10)
+    monkeypatch.setattr("lotsize.stochastic.bounds.fluid_prices.MOST_GROUPS", 10)
     random = np.random.default_rng(0)
     means = random.uniform(10, 40, (30, 1)) * [0.6, 0.6, 1, 1.4, 1.4, 1]
     rows = zip(means.tolist(), random.uniform(0.4, 2, 30), strict=True)

@@ -7,8 +7,8 @@ from stochastic.instances import problem
 
 import lotsize
 from lotsize.stochastic import simulate
-from lotsize.stochastic.scenarios import Draws
-from lotsize.stochastic.simulation import Simulator, Tally
+from lotsize.stochastic.simulation.scenarios import Draws
+from lotsize.stochastic.simulation.simulator import Simulator, Tally
 
 SEASONAL = problem(
     {"mean": [4, 12], "lead_time": 1}, {"mean": [3, 9], "max_production": 9}, distribution="poisson", max_production=17

@@ -10,12 +10,12 @@ from lotsize.base.errors import InputError
 from lotsize.base.words import amount, counted
 from lotsize.catalog.stochastic.exact import linear_bound
 from lotsize.core.check import Check
-from lotsize.stochastic.direct import TooLarge
-from lotsize.stochastic.full_program import full_optimum
-from lotsize.stochastic.plan import StochasticPlan
+from lotsize.stochastic.exact.direct import TooLarge
+from lotsize.stochastic.exact.full_program import full_optimum
+from lotsize.stochastic.exact.replay import replay
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.replay import replay
-from lotsize.stochastic.simulation import Simulation, Simulator
+from lotsize.stochastic.results.plan import StochasticPlan
+from lotsize.stochastic.simulation.simulator import Simulation, Simulator
 
 # Two 95% half-widths are about four standard errors: a right figure fails about once in 10,000 times.
 HALF_WIDTHS = 2

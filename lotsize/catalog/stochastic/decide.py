@@ -11,9 +11,9 @@ from lotsize.base.words import counted
 from lotsize.catalog.stochastic.engine import solve
 from lotsize.core.plan import Plan
 from lotsize.core.problem import Problem
-from lotsize.stochastic.decision import Decision, make_decision
-from lotsize.stochastic.plan import StochasticPlan
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
+from lotsize.stochastic.results.decision import Decision, make_decision
+from lotsize.stochastic.results.plan import StochasticPlan
 from lotsize.tables.table import Table
 
 

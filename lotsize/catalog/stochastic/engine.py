@@ -8,11 +8,11 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.base.words import listing
-from lotsize.stochastic.curves import NEVER
-from lotsize.stochastic.plan import StochasticPlan
 from lotsize.stochastic.planner import make_plan
-from lotsize.stochastic.policy import Policies, Policy
+from lotsize.stochastic.policies.candidates import Policies, Policy
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
+from lotsize.stochastic.programs.curves import NEVER
+from lotsize.stochastic.results.plan import StochasticPlan
 
 
 def solve(problem: StochasticProblem, options: StochasticOptions) -> StochasticPlan:

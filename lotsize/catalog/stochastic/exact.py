@@ -5,11 +5,11 @@ import time
 from dataclasses import replace
 
 from lotsize.base.errors import InputError
-from lotsize.stochastic.direct import TooLarge, pooled_data
-from lotsize.stochastic.full_program import full_optimum
-from lotsize.stochastic.plan import StochasticPlan
+from lotsize.stochastic.exact.direct import TooLarge, pooled_data
+from lotsize.stochastic.exact.full_program import full_optimum
 from lotsize.stochastic.planner import make_plan
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
+from lotsize.stochastic.results.plan import StochasticPlan
 
 
 def solve_exact(problem: StochasticProblem, options: StochasticOptions) -> StochasticPlan:

@@ -1,8 +1,8 @@
 """The figures that the three papers on random demand all print."""
 
 from lotsize.catalog.solve import solve
-from lotsize.stochastic.plan import StochasticPlan
 from lotsize.stochastic.problem import StochasticProblem
+from lotsize.stochastic.results.plan import StochasticPlan
 from lotsize.studies.published.experiment import Figures, Sampling
 
 BOUNDS_ONLY: Sampling = {"replications": 0}

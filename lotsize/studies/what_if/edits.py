@@ -8,8 +8,8 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.stated import Stated, stated_demand, stated_total
-from lotsize.stochastic.system import System
+from lotsize.stochastic.system.stated import Stated, stated_demand, stated_total
+from lotsize.stochastic.system.system import System
 from lotsize.stochastic.validity import DEMAND_LISTS, SHARED_PROFILES
 
 _NO_DEMAND: dict[str, Any] = dict.fromkeys((*DEMAND_LISTS, "share"))

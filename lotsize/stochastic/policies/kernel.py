@@ -11,7 +11,7 @@ import numpy as np
 from lotsize.base import jit
 from lotsize.base.arrays import Floats
 from lotsize.base.jit import Function
-from lotsize.stochastic.rules import Plant, Rules
+from lotsize.stochastic.policies.rules import Plant, Rules
 
 SCRATCH_ROWS = 5
 

@@ -7,7 +7,7 @@ from scipy import special
 
 from lotsize.base.errors import InputError
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.stated import stated_demand
+from lotsize.stochastic.system.stated import stated_demand
 
 
 def closed_form_level(problem: StochasticProblem) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.stochastic.runs import draw_demands, draw_states
-from lotsize.stochastic.system import System, refuse_large
+from lotsize.stochastic.simulation.runs import draw_demands, draw_states
+from lotsize.stochastic.system.system import System, refuse_large
 
 # A run of an infinite horizon draws at most this many demands, and is never shorter than two warm-ups.
 MOST_DRAWS = 4_000_000

@@ -10,7 +10,7 @@ from scipy import special
 from lotsize.base.arrays import Floats, Ints
 from lotsize.demand.distributions import Distribution, sum_of
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.stated import stated_demand, stated_total
+from lotsize.stochastic.system.stated import stated_demand, stated_total
 
 # An item's cost curves share this many points with the other items'; each has between FEWEST and MOST.
 ITEM_POINTS, FEWEST_POINTS, MOST_POINTS = 6_000_000, 512, 16_384

@@ -12,13 +12,13 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.base.progress import report_progress
-from lotsize.stochastic.book import Book
-from lotsize.stochastic.chain import Timeline
-from lotsize.stochastic.curves import Curves, pool
-from lotsize.stochastic.pooled import Pooled, from_ordering, stray, unit_cost_of_demand
-from lotsize.stochastic.prices import Prices, shadow_prices
-from lotsize.stochastic.recursion import Recursion, Solution, solve_recursion
-from lotsize.stochastic.system import System, refuse_large
+from lotsize.stochastic.bounds.fluid_prices import Prices, shadow_prices
+from lotsize.stochastic.bounds.pooled import Pooled, from_ordering, stray, unit_cost_of_demand
+from lotsize.stochastic.programs.advance_orders import Book
+from lotsize.stochastic.programs.curves import Curves, pool
+from lotsize.stochastic.programs.dynamic_program import Recursion, Solution, solve_recursion
+from lotsize.stochastic.system.markov_chain import Timeline
+from lotsize.stochastic.system.system import System, refuse_large
 
 # What a policy may credit an item for each unit that it takes out of common stock, as a part of its holding cost.
 MOST_CREDIT = 0.95

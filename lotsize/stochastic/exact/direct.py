@@ -8,10 +8,10 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.demand.distributions import Distribution
-from lotsize.stochastic.curves import NEVER
-from lotsize.stochastic.pooled import solve_pooled
+from lotsize.stochastic.bounds.pooled import solve_pooled
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.system import System
+from lotsize.stochastic.programs.curves import NEVER
+from lotsize.stochastic.system.system import System
 
 
 class TooLarge(InputError):

@@ -11,8 +11,8 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.progress import report_progress
 from lotsize.demand.distributions import Distribution
-from lotsize.stochastic.direct import TooLarge, entry, item_cost, refuse_uncovered
-from lotsize.stochastic.system import System
+from lotsize.stochastic.exact.direct import TooLarge, entry, item_cost, refuse_uncovered
+from lotsize.stochastic.system.system import System
 
 MAX_WORK = 6e9
 TOLERANCE = 1e-6

@@ -1,8 +1,8 @@
 """The simulation's inner loops, compiled."""
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.stochastic.kernel import compiled, decide
-from lotsize.stochastic.rules import Plant, Rules
+from lotsize.stochastic.policies.kernel import compiled, decide
+from lotsize.stochastic.policies.rules import Plant, Rules
 
 COSTS = ("common production", "item production", "holding", "backorders", "common holding")
 ITEM_TALLIES = ("demand", "met", "stock", "backlog", "short", "made")

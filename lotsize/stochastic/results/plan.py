@@ -11,13 +11,13 @@ from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.core.display import Display
 from lotsize.core.plan import Plan
-from lotsize.stochastic.book import Book
-from lotsize.stochastic.policy import FAR, Policy
+from lotsize.stochastic.policies.candidates import FAR, Policy
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
-from lotsize.stochastic.system import System
+from lotsize.stochastic.programs.advance_orders import Book
+from lotsize.stochastic.system.system import System
 
 if TYPE_CHECKING:
-    from lotsize.stochastic.simulation import Simulation
+    from lotsize.stochastic.simulation.simulator import Simulation
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -94,7 +94,7 @@ class StochasticPlan(Plan):
         return self.targets()
 
     def display(self) -> Display:
-        from lotsize.stochastic.describe import describe
+        from lotsize.stochastic.results.describe import describe
 
         return describe(self)
 

@@ -13,9 +13,9 @@ from lotsize.base.words import counted
 from lotsize.core.display import Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION, input_files
 from lotsize.core.result import Displayable
-from lotsize.stochastic import kernel
-from lotsize.stochastic.plan import StochasticPlan
-from lotsize.stochastic.rules import plant_of
+from lotsize.stochastic.policies import kernel
+from lotsize.stochastic.policies.rules import plant_of
+from lotsize.stochastic.results.plan import StochasticPlan
 from lotsize.tables.table import Table
 
 

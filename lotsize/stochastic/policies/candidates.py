@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from lotsize.base.arrays import Floats
-from lotsize.stochastic.curves import NEVER
-from lotsize.stochastic.itemwise import Itemwise
-from lotsize.stochastic.ladder import Ladder, build_ladder
-from lotsize.stochastic.pooled import Pooled
-from lotsize.stochastic.recursion import Solution
-from lotsize.stochastic.rules import Rules
+from lotsize.stochastic.bounds.itemwise import Itemwise
+from lotsize.stochastic.bounds.pooled import Pooled
+from lotsize.stochastic.policies.allocation import Ladder, build_ladder
+from lotsize.stochastic.policies.rules import Rules
+from lotsize.stochastic.programs.curves import NEVER
+from lotsize.stochastic.programs.dynamic_program import Solution
 
 FAR = 1e12
 

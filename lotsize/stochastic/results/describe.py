@@ -11,7 +11,7 @@ from lotsize.core.display import Chart, Display, Sheet, cost_split_chart
 from lotsize.core.plan import Status
 
 if TYPE_CHECKING:
-    from lotsize.stochastic.plan import StochasticPlan
+    from lotsize.stochastic.results.plan import StochasticPlan
 
 MOST_COLUMNS, MOST_LINES, MOST_BARS = 5, 8, 30
 _PERCENT: dict[str, Literal["interval", "percent"]] = dict.fromkeys(

@@ -11,11 +11,11 @@ import numpy as np
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
 from lotsize.demand.distributions import certain, round_lot, sum_of
-from lotsize.stochastic.book import MAX_BOOK_CELLS, Book
-from lotsize.stochastic.chain import Chain, Timeline
-from lotsize.stochastic.curves import Curves, pool
-from lotsize.stochastic.recursion import Recursion, Solution, solve_recursion
-from lotsize.stochastic.system import System
+from lotsize.stochastic.programs.advance_orders import MAX_BOOK_CELLS, Book
+from lotsize.stochastic.programs.curves import Curves, pool
+from lotsize.stochastic.programs.dynamic_program import Recursion, Solution, solve_recursion
+from lotsize.stochastic.system.markov_chain import Chain, Timeline
+from lotsize.stochastic.system.system import System
 
 # The pooled curves of all periods share about this many points; each has between FEWEST and MOST.
 POOLED_POINTS, FEWEST_POINTS, MOST_POINTS = 20_000_000, 2048, 65_536

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsize.base.arrays import Floats
-from lotsize.stochastic.chain import Timeline
-from lotsize.stochastic.curves import NEVER, TIE, Curves, marginal_costs
+from lotsize.stochastic.programs.curves import NEVER, TIE, Curves, marginal_costs
+from lotsize.stochastic.system.markov_chain import Timeline
 
 # All ladders of a policy share this many entries. One that needs more skips rungs, and is interpolated across them.
 LADDER_ENTRIES, FEWEST_RUNGS, MOST_RUNGS = 8_000_000, 128, 8192

@@ -11,11 +11,11 @@ from scipy import special
 
 from lotsize.base.arrays import Floats
 from lotsize.base.progress import report_progress
-from lotsize.stochastic.kernel import SCRATCH_ROWS
-from lotsize.stochastic.rules import Rules, plant_of
-from lotsize.stochastic.runs import COSTS, ITEM_TALLIES, STATE_TALLIES, run_many
-from lotsize.stochastic.scenarios import Draws, Scenarios
-from lotsize.stochastic.system import System
+from lotsize.stochastic.policies.kernel import SCRATCH_ROWS
+from lotsize.stochastic.policies.rules import Rules, plant_of
+from lotsize.stochastic.simulation.runs import COSTS, ITEM_TALLIES, STATE_TALLIES, run_many
+from lotsize.stochastic.simulation.scenarios import Draws, Scenarios
+from lotsize.stochastic.system.system import System
 
 # Left to itself, a simulation stops at this relative half-width, or after this many demands.
 PRECISION, MOST_DEMANDS, FEWEST_RUNS = 0.002, 20_000_000, 20

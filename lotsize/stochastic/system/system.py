@@ -7,9 +7,9 @@ import numpy as np
 from lotsize.base.arrays import Flags, Floats
 from lotsize.base.errors import InputError
 from lotsize.base.words import amount
-from lotsize.stochastic.chain import Chain, Timeline
-from lotsize.stochastic.demand import FEWEST_POINTS, Demand
 from lotsize.stochastic.problem import StochasticProblem
+from lotsize.stochastic.system.demand import FEWEST_POINTS, Demand
+from lotsize.stochastic.system.markov_chain import Chain, Timeline
 
 MEMORY_LIMIT = 2**31
 

@@ -15,10 +15,10 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError
 from lotsize.demand.distributions import Distribution
-from lotsize.stochastic.book import Book
-from lotsize.stochastic.chain import Timeline
-from lotsize.stochastic.curves import NEVER, TIE, Curves, expect, lowest_point, sample, window
-from lotsize.stochastic.system import refuse_large
+from lotsize.stochastic.programs.advance_orders import Book
+from lotsize.stochastic.programs.curves import NEVER, TIE, Curves, expect, lowest_point, sample, window
+from lotsize.stochastic.system.markov_chain import Timeline
+from lotsize.stochastic.system.system import refuse_large
 
 TOLERANCE = 1e-7
 # Value iteration stops, and says so, once it has updated this many positions.

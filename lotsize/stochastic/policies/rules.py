@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.stochastic.system import System
+from lotsize.stochastic.system.system import System
 
 
 class Rules(NamedTuple):

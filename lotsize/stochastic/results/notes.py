@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotsize.base.words import amount, counted
-from lotsize.stochastic.pooled import Pooled
+from lotsize.stochastic.bounds.pooled import Pooled
 
 
 def approximations(pooled: Pooled, uses_pool: bool) -> list[str]:

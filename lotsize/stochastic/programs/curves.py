@@ -12,7 +12,7 @@ import numpy as np
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
 from lotsize.demand.distributions import Distribution, convolve
-from lotsize.stochastic.chain import Timeline
+from lotsize.stochastic.system.markov_chain import Timeline
 
 # Marginal costs closer than this part of their scale are equal.
 TIE = 1e-9

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.stochastic import kernel
-from lotsize.stochastic.direct import entry
-from lotsize.stochastic.rules import Rules
-from lotsize.stochastic.simulation import Simulator, Tally
+from lotsize.stochastic.exact.direct import entry
+from lotsize.stochastic.policies import kernel
+from lotsize.stochastic.policies.rules import Rules
+from lotsize.stochastic.simulation.simulator import Simulator, Tally
 
 PERIODS = 1000
 

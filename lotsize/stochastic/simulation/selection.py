@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from lotsize.base.progress import report_progress
-from lotsize.stochastic.policy import Policy
-from lotsize.stochastic.simulation import Estimate, Simulator, Tally
+from lotsize.stochastic.policies.candidates import Policy
+from lotsize.stochastic.simulation.simulator import Estimate, Simulator, Tally
 
 PILOT_DEMANDS, FEWEST_RUNS, MOST_RUNS = 400_000, 3, 5000
 # Steps by which targets are moved, in deviations of the total demand over the lead time.

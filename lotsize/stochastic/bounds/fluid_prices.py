@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.stochastic.curves import Curves
-from lotsize.stochastic.pooled import Pooled
-from lotsize.stochastic.system import System
+from lotsize.stochastic.bounds.pooled import Pooled
+from lotsize.stochastic.programs.curves import Curves
+from lotsize.stochastic.system.system import System
 
 # The program has about this many terms for each cut: a group's position in a node, and where it can come from.
 MOST_GROUPS, MOST_TERMS = 100, 12_000

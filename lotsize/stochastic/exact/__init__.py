@@ -1,0 +1,1 @@
+"""Checks that share only the demand distributions with the fast methods."""

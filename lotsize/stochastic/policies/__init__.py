@@ -1,0 +1,1 @@
+"""Policies as tables, and the one compiled decision that reads them."""

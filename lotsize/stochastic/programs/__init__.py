@@ -1,0 +1,1 @@
+"""The dynamic program over one stock position, on which every bound rests."""

@@ -1,0 +1,1 @@
+"""Plans and decisions, and how they describe themselves."""

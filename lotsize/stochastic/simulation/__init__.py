@@ -1,0 +1,1 @@
+"""The cost of a policy by Monte Carlo simulation, and the choice among policies."""
