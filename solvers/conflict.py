@@ -3,20 +3,24 @@
 from lotsize.base.deadline import Deadline
 from lotsize.solvers.highs import Highs
 from lotsize.solvers.outcome import SolverStatus
+from lotsize.solvers.outer import add_first_tangents
+from lotsize.solvers.parts import Linear
+from lotsize.solvers.program import Program
 
 MOST_SECONDS = 3.0
 
 
-def find_conflict(highs: Highs, seconds: float) -> tuple[str, ...]:
-    """Drop every group of rows that the model stays infeasible without.
+def find_conflict(program: Program, deadline: Deadline) -> tuple[str, ...]:
+    """Drop every group of rows that the model stays infeasible without: a deletion filter.
 
-    What remains always clashes. If there is time to finish, none of it can be spared.
+    What remains always clashes. If there is time to finish, none of it can be spared, unless the model is nonlinear.
     """
-    deadline = Deadline(min(seconds, MOST_SECONDS))
-    rows = highs.program.rows
-    highs.drop_objective()
-    needed, pending = [], [range(len(rows))]
-    while pending and deadline.left:
+    deadline = deadline.share(1, MOST_SECONDS)
+    highs = Highs(program)
+    add_first_tangents(highs)
+    highs.set_objective(Linear({}))
+    needed, pending = [], [range(len(program.rows))]
+    while pending and not deadline.passed:
         group = pending.pop()
         highs.enforce_rows(group, False)
         if highs.run(deadline, 0.0).status == SolverStatus.INFEASIBLE:
@@ -27,4 +31,4 @@ def find_conflict(highs: Highs, seconds: float) -> tuple[str, ...]:
         else:
             needed += list(group)
     needed += [row for group in pending for row in group]
-    return tuple(rows[row].constraint.name for row in sorted(needed))
+    return tuple(program.rows[row].constraint.name for row in sorted(needed))

@@ -31,6 +31,8 @@ def run_interruptibly(core: Any, deadline: Deadline) -> None:
         finally:
             for callback in callbacks:
                 callback.unsubscribe(poll)
+            # As highspy does: on Windows, a thread that ends with its scheduler alive can deadlock.
+            getattr(core, "resetThreadScheduler", core.resetGlobalScheduler)(False)
             done.set()
 
     try:
