@@ -11,6 +11,8 @@ from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError, suggestion
 
 DAYS = {"year": 365.0, "quarter": 365 / 4, "month": 365 / 12, "week": 7.0, "day": 1.0, "hour": 1 / 24}
+# A count of days or months this near a whole number is whole: a tenth of a second, or of a minute.
+_WHOLE = 1e-6
 _PERIOD = re.compile(r"(?:every\s+)?(\d[\d.]*(?:e[+-]?\d+)?|\.\d+)?\s*([a-z]+)")
 
 
@@ -49,7 +51,7 @@ def describe_period(length: float, time_unit: str | None) -> str:
     if time_unit is None:
         return f"{length:.4g}"
     counts = {unit: length * DAYS[time_unit] / days for unit, days in DAYS.items() if unit != "quarter"}
-    whole = (unit for unit, count in counts.items() if 0.5 < count < 100 and abs(count - round(count)) < 1e-6)
+    whole = (unit for unit, count in counts.items() if 0.5 < count < 100 and abs(count - round(count)) < _WHOLE)
     roomy = (unit for unit, count in counts.items() if count >= (2 if unit == "year" else 1) and unit != "month")
     unit = next(whole, None) or next(roomy, "hour")
     amount = f"{counts[unit]:.3g}"
@@ -63,19 +65,30 @@ def describe_interval(length: float, time_unit: str | None) -> str:
     return f"every {describe_period(length, time_unit).removeprefix('1 ')}"
 
 
-def to_dates(times: Floats, time_unit: str | None, start: datetime.date | str) -> pd.DatetimeIndex:
-    """The day on which each time falls. Times that are all whole months keep the start's day of the month."""
-    if time_unit is None:
-        raise InputError('dates need the unit of your demand and cost rates; set time_unit, such as "week"')
+def first_day(start: datetime.date | str) -> datetime.date:
     try:
-        first = pd.Timestamp(datetime.date.fromisoformat(start) if isinstance(start, str) else start).as_unit("s")
+        return pd.Timestamp(datetime.date.fromisoformat(start) if isinstance(start, str) else start).date()
     except ValueError:
         raise InputError(f"start: '{start}' is not a date; write it as year-month-day, such as 2027-01-04") from None
-    days = times * DAYS[time_unit]
-    if days.max(initial=0) > (9999 - first.year) * 365:
+
+
+def days_since(times: Floats, time_unit: str | None) -> Floats:
+    """The whole days that have passed at each time."""
+    if time_unit is None:
+        raise InputError('dates need the unit of your demand and cost rates; set time_unit, such as "week"')
+    return np.floor(times * DAYS[time_unit] + _WHOLE)
+
+
+def to_dates(
+    times: Floats, time_unit: str | None, start: datetime.date | str, by_month: bool = True
+) -> pd.DatetimeIndex:
+    """The day on which each time falls. With `by_month`, times that are all whole months keep the day of the month."""
+    days = days_since(times, time_unit)
+    first = pd.Timestamp(first_day(start)).as_unit("s")
+    if days.max(initial=0) > (datetime.MAXYEAR - first.year) * DAYS["year"]:
         raise InputError("the calendar would run past the year 9999; shorten the horizon")
-    months = days / DAYS["month"]
-    if np.allclose(months, np.round(months), rtol=0, atol=1e-6):
+    months = times * DAYS[str(time_unit)] / DAYS["month"]
+    if by_month and len(times) and np.allclose(months, np.round(months), rtol=0, atol=_WHOLE):
         counts, which = np.unique(np.round(months), return_inverse=True)
         return pd.DatetimeIndex([first + pd.DateOffset(months=int(count)) for count in counts])[which]
-    return pd.DatetimeIndex(first.to_datetime64() + np.floor(days + 1e-6).astype("timedelta64[D]"))
+    return pd.DatetimeIndex(first.to_datetime64() + days.astype("timedelta64[D]"))

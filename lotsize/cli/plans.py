@@ -46,12 +46,20 @@ def solve(
     horizon: Annotated[
         str | None, typer.Option(metavar="LENGTH", help='List the orders of this long: "26 weeks".')
     ] = None,
+    whole_units: Annotated[bool, typer.Option("--whole-units", help="Order whole units, without drift.")] = False,
+    working_days: Annotated[bool, typer.Option("--working-days", help="Place no order on a weekend.")] = False,
+    holidays: Annotated[
+        str | None, typer.Option(metavar="COUNTRY", help="Nor on this country's holidays: US, DE-BY.")
+    ] = None,
 ) -> None:
     """Find a plan, its cost, and a proven bound on every other plan."""
-    from lotsize.core.calendar import check_span
+    from lotsize.core.calendar import read_span
+    from lotsize.core.mrp import OrderRules
 
     problem = load_problem(path, model, table, overrides)
-    check_span(problem, horizon, start)
+    # Read first what would otherwise be refused only after a long solve.
+    read_span(problem, horizon, start)
+    asked = OrderRules(problem.time_unit, start, whole_units, working_days, holidays).options
     plan = lotsize.solve(
         problem,
         method or "best",
@@ -63,7 +71,8 @@ def solve(
         replications=replications,
         seed=seed,
     )
-    output.deliver(plan if start is None and horizon is None else plan.calendar(horizon, start))
+    listed = start is not None or horizon is not None or asked
+    output.deliver(plan.calendar(horizon, start, **asked) if listed else plan)
 
 
 @app.command()

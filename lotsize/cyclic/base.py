@@ -24,6 +24,7 @@ COMMON = (
     Column("current_interval", "period", required=False, sign="positive"),
     Column("pack_size", required=False, sign="positive"),
 )
+STOCK = (Column("on_hand", required=False, sign="any"), Column("lead_time", "period", required=False))
 LIMITS = (
     Column("capacity", required=False, sign="positive"),
     Column("min_order", required=False),

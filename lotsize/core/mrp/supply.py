@@ -1,0 +1,97 @@
+"""The places that order, what they have today, and who draws on whom."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from lotsize.base.arrays import Flags, Floats, Ints, Objects
+from lotsize.tables.table import Table
+
+
+def _no_links() -> Any:
+    return np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Supply:
+    """Arrays with one entry for each node: an item, a stage, a retailer or a warehouse.
+
+    Attributes
+    ----------
+    demand
+        The rate at which customers take from the node.
+    on_hand
+        Today's stock. If it is None, components have none, and customers are served until the first order arrives.
+    pack
+        Orders are multiples of it; NaN for any quantity.
+    backlog
+        What the cycle owes to customers at its time zero. It is negative if the cycle opens with stock.
+    together
+        Bought nodes with the same number, other than -1, are ordered at the same times.
+    parent, component, usage
+        One entry for each link: every unit of the parent draws `usage` of the component when it is ordered.
+    delay
+        Puts off the whole cycle, if `on_hand` is None.
+    """
+
+    names: Objects
+    demand: Floats
+    intervals: Floats
+    on_hand: Floats | None
+    lead_time: Floats
+    pack: Floats
+    min_order: Floats
+    capacity: Floats
+    backlog: Floats
+    together: Ints
+    parent: Ints = field(default_factory=_no_links)
+    component: Ints = field(default_factory=_no_links)
+    usage: Floats = field(default_factory=_no_links)
+    base_period: float | None = None
+    delay: float = 0.0
+
+    @classmethod
+    def of(cls, table: Table, **fields: Any) -> Self:
+        """A node for each row. `fields` add to the table's columns, or replace them."""
+        columns = {
+            "names": table.names,
+            "on_hand": table.numbers("on_hand", 0) if "on_hand" in table else None,
+            "lead_time": table.numbers("lead_time", 0),
+            "pack": table.numbers("pack_size"),
+            "min_order": table.numbers("min_order", 0),
+            "capacity": table.numbers("capacity", np.inf),
+            "backlog": np.zeros(len(table)),
+            "together": np.full(len(table), -1),
+        }
+        return cls(**columns | fields)
+
+    @cached_property
+    def is_component(self) -> Flags:
+        return np.bincount(self.component, minlength=len(self.names)) > 0
+
+    @cached_property
+    def levels(self) -> Ints:
+        """The low-level code of MRP: the most links between a node and an end item."""
+        return self._deepest(np.ones(len(self.component))).astype(np.int64)
+
+    @cached_property
+    def head_starts(self) -> Floats:
+        """How long before the end items each node is ordered: the longest sum of lead times on the way to one."""
+        ahead = self._deepest(self.lead_time[self.component])
+        shared = (self.together >= 0) & (np.bincount(self.parent, minlength=len(ahead)) == 0)
+        earliest = np.zeros(self.together.max() + 1)
+        np.maximum.at(earliest, self.together[shared], ahead[shared])
+        ahead[shared] = earliest[self.together[shared]]
+        return ahead
+
+    def longest_interval(self, among: Flags | bool = True) -> float:
+        return float(self.intervals.max(where=among & np.isfinite(self.intervals), initial=0))
+
+    def _deepest(self, lengths: Floats) -> Floats:
+        """The longest path to each node from an end item, by Bellman's iteration."""
+        depth = np.zeros(len(self.names))
+        while (depth[self.parent] + lengths > depth[self.component]).any():
+            np.maximum.at(depth, self.component, depth[self.parent] + lengths)
+        return depth
