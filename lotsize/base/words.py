@@ -18,3 +18,9 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 def listing(labels: Sequence[str], most: int = 12) -> str:
     rest = f" and {len(labels) - most:,} more" if len(labels) > most else ""
     return ", ".join(f"'{label}'" for label in labels[:most]) + rest
+
+
+def rounded(value: float, digits: int = 6) -> float:
+    """A number with no more digits than an estimate deserves, and whole where it can be."""
+    short = float(f"{value:.{digits}g}")
+    return int(short) if short.is_integer() and abs(short) < 1e15 else short

@@ -77,6 +77,8 @@ def verify(
 
 def _calendar_check(plan: Plan, stated: Any) -> Iterator[Check]:
     if isinstance(stated, Mapping):
-        actual = plan.calendar(stated.get("horizon"), stated.get("start")).to_dict()["calendar"]["orders"]
+        actual = plan.calendar(stated.get("horizon"), stated.get("start"), **stated.get("options", {})).to_dict()[
+            "calendar"
+        ]["orders"]
         same = not differing(stated.get("orders"), actual)
         yield Check.that("calendar", same, f"its orders are {'' if same else 'not '}those that the plan gives")

@@ -145,7 +145,8 @@ class Problem(Settings):
     def _is_assumed(self, key: str, given: Mapping[str, Any]) -> bool:
         """An assumption ends when its key gets another value, or when a file of the user's supplies it."""
         from_file = self.table.path is not None and key in (self.table_key, *self.table.headers)
-        return not from_file and bool(np.all(given.get(key, self.assumed[key]) == self.assumed[key]))
+        value = given.get(key, self.assumed[key])
+        return not from_file and (key == self.table_key or bool(np.all(value == self.assumed[key])))
 
     def _check(self) -> None:
         """Raise InputError for faults that involve more than one setting or cell."""

@@ -6,42 +6,52 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.periods import DAYS
-from lotsize.history.fitting.costs import rounded
-from lotsize.history.fitting.estimates import Estimates, correlation
-from lotsize.history.sales.history import History
+from lotsize.base.words import rounded
+from lotsize.history.fitting.correlation import correlation
+from lotsize.history.fitting.estimates import Estimates
+from lotsize.history.fitting.inputs import Inputs
 
 
-def demand_rates(found: Estimates, history: History, time_unit: str | None) -> list[float]:
-    scale = DAYS[time_unit] / DAYS[history.periods.noun] if time_unit else 1
-    return [rounded(rate) for rate in found.level * scale]
-
-
-def demand_columns(found: Estimates, law: object) -> dict[str, list[Any]]:
-    """The columns of the stochastic model. A `law` that the user names takes the place of each item's own."""
+def demand_columns(inputs: Inputs, estimates: Estimates) -> dict[str, list[Any]]:
+    """A `distribution` that the user names takes the place of each item's own."""
+    if inputs.fitting.demand == "rate":
+        return {"demand": _rates(inputs, estimates)}
 
     def cells(values: Floats) -> list[Any]:
-        rows = zip(values, found.seasonal, strict=True)
+        rows = zip(values.tolist(), estimates.seasonal, strict=True)
         return [list(map(rounded, row)) if seasonal else rounded(row[0]) for row, seasonal in rows]
 
-    laws = found.laws.tolist() if law is None else [str(law).lower()] * len(found.laws)
-    sds = [None if name == "poisson" else sd for name, sd in zip(laws, cells(found.sds), strict=True)]
-    return {"mean": cells(found.means), "sd": sds} | ({"distribution": laws} if len(set(laws)) > 1 else {})
+    named = inputs.keys.get("distribution")
+    names = estimates.distributions.tolist() if named is None else [str(named).lower()] * len(estimates.level)
+    sds = [None if name == "poisson" else sd for name, sd in zip(names, cells(estimates.sds), strict=True)]
+    return {"mean": cells(estimates.means), "sd": sds} | ({"distribution": names} if len(set(names)) > 1 else {})
 
 
-def demand_settings(found: Estimates, history: History) -> dict[str, Any]:
-    """The settings of the stochastic model. The plan starts in the season that follows the history."""
-    keys: dict[str, Any] = {"distribution": found.laws[0]} if len(set(found.laws)) == 1 else {}
-    if found.seasonal.any():
-        count = found.means.shape[1]
-        following, names = int(history.periods.seasons(count)[-1]), history.periods.season_names(count)
-        keys |= {"state_names": list(names)} if names else {}
+def demand_settings(inputs: Inputs, estimates: Estimates) -> dict[str, Any]:
+    """Under random demand, the plan starts in the season that follows the history."""
+    if inputs.fitting.demand != "random":
+        return {"demand": rounded(sum(_rates(inputs, estimates)))} if inputs.fitting.demand == "total" else {}
+    keys: dict[str, Any] = {}
+    if len(set(estimates.distributions)) == 1:
+        keys["distribution"] = estimates.distributions[0]
+    if estimates.seasonal.any():
+        periods, count = inputs.history.periods, estimates.means.shape[1]
+        following = int(periods.seasons(count)[-1])
+        if names := periods.season_names(count):
+            keys["state_names"] = list(names)
         keys["initial_state"] = names[following] if names else following + 1
-    related = correlation(found.residuals, found.spread)
-    if not isinstance(related, float):
-        keys["correlation"] = _short_matrix(related)
-    elif short := float(np.trunc(related * 1e4) / 1e4):
-        keys["correlation"] = short
+    if inputs.fitting.correlated:
+        related = correlation(estimates.residuals, estimates.spread)
+        if not isinstance(related, float):
+            keys["correlation"] = _short_matrix(related)
+        elif short := float(np.trunc(related * 1e4) / 1e4):
+            keys["correlation"] = short
     return keys
+
+
+def _rates(inputs: Inputs, estimates: Estimates) -> list[float]:
+    scale = DAYS[inputs.time_unit] / DAYS[inputs.history.periods.noun] if inputs.time_unit else 1
+    return [rounded(rate) for rate in estimates.level * scale]
 
 
 def _short_matrix(matrix: Floats) -> list[list[float]]:

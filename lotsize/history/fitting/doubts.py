@@ -17,6 +17,7 @@ def find_warnings(
 ) -> list[str]:
     """`random` says whether the problem models spread and seasons, and `seasons` is the number forced, if any."""
     noun, count, sales = history.periods.noun, found.means.shape[1], history.sales
+    recorded = (~np.isnan(sales)).sum(axis=1)
     warnings = []
     if assumed:
         warnings.append(f"Sales do not tell {', '.join(assumed)}; replace the assumed values before you use the plan.")
@@ -29,7 +30,7 @@ def find_warnings(
             warnings.append(text.replace("{}", who, 1))
 
     warn(
-        found.count < FEW_PERIODS,
+        recorded < FEW_PERIODS,
         f"Too little data for {{}}: with under {FEW_PERIODS} {noun}s, every estimate is rough.",
     )
     short = f"Too little data to tell season from noise for {{}}: that takes two cycles, {2 * count} {noun}s."
@@ -39,14 +40,18 @@ def find_warnings(
         warn(~found.testable, f"{short} The mean is kept level; seasons = {count} (--seasons) forces them.")
     if not random:
         warn(
-            found.seasonal, "Sales of {} are seasonal, which a constant rate ignores; the stochastic model follows it."
+            found.seasonal,
+            "Sales of {} are seasonal, which a constant rate ignores; the random-demand models follow it.",
         )
-    recent = _recent(len(history.periods), history.periods.cycle)
-    cure = f"The fit averages over it; last = {recent} (--last) would use only the latest {noun}s."
-    warn(found.trend > 0, f"A clear upward trend in {{}}. {cure}")
-    warn(found.trend < 0, f"A clear downward trend in {{}}. {cure}")
-    stale = (~np.isnan(sales[:, -max(len(history.periods) // 4, 3) :])).sum(axis=1) == 0
-    warn(stale, "No recent figure for {}; remove any item that is no longer sold.")
+    if found.forecast:
+        warn(found.forecast.dead, "Sales of {} have stopped, so no demand is forecast. Check for a stock-out.")
+    else:
+        recent = _recent(len(history.periods), history.periods.cycle)
+        cure = f"The fit averages over it; --forecast follows it, and --last {recent} uses only the latest {noun}s."
+        warn(found.trend > 0, f"A clear upward trend in {{}}. {cure}")
+        warn(found.trend < 0, f"A clear downward trend in {{}}. {cure}")
+        stale = (~np.isnan(sales[:, -max(len(history.periods) // 4, 3) :])).sum(axis=1) == 0
+        warn(stale, "No recent figure for {}; remove any item that is no longer sold.")
     if random:
         warn(
             _spiky(history, found),
@@ -66,5 +71,6 @@ def _spiky(history: History, found: Estimates) -> Flags:
     """The items that sell in most periods, yet whose highest one in twenty hold four fifths of the variance."""
     squares = np.sort(np.nan_to_num(found.residuals) ** 2, axis=1)
     peaks = squares[:, -max(squares.shape[1] // 20, 1) :].sum(axis=1)
-    regular = (history.sales > 0).sum(axis=1) > 0.75 * found.count
-    return np.asarray(regular & (found.count >= 20) & (peaks > 0.8 * squares.sum(axis=1)))
+    recorded = (~np.isnan(history.sales)).sum(axis=1)
+    regular = (history.sales > 0).sum(axis=1) > 0.75 * recorded
+    return np.asarray(regular & (recorded >= 20) & (peaks > 0.8 * squares.sum(axis=1)))

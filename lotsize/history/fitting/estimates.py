@@ -1,36 +1,35 @@
-"""Seasonal means, spread, trend, law and correlation, for every item at once. NaN marks a missing period."""
+"""What a history says of each item's demand, by averaging or by forecasting."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from lotsize.base.arrays import Flags, Floats, Ints, Objects
+from lotsize.history.forecast.demand import Forecast, forecast
+from lotsize.history.sales.history import History
 
-SEASON_LEVEL = 0.05  # the false discovery rate among items that are called seasonal
-PLAIN_RATIO = 20  # from this F ratio on, seasonal averages are taken as they are
-TREND_LEVEL = 0.01
-LEAST_TREND = 0.2  # the change from the first period to the last, as a share of the mean
-SLOW_MEAN = 20  # below this, whole-number sales get a law for counts
-NORMAL_CV = 1 / 3  # above this, a normal law would put noticeable weight below zero
-MATRIX_ITEMS = 60  # above this, one correlation stands for all pairs
+SLOW_MEAN = 20  # below this, whole-number sales get a distribution for counts
+CLEAR_TREND = 0.001  # a smaller change per period, as a share of the level, is not shown
 
 
 @dataclass(frozen=True)
 class Estimates:
-    """One entry, or one row of seasons, for each item. `trend` is NaN unless it is clear."""
+    """One entry, or one row, for each item. `means` and `sds` are by season; `fitted` and `residuals` by past period.
 
-    count: Ints
+    `trend` is NaN unless it is clear. `forecast` is None where the history was averaged.
+    """
+
     level: Floats
     level_error: Floats
     testable: Flags
     seasonal: Flags
-    season_counts: Ints
     means: Floats
     sds: Floats
-    laws: Objects
+    distributions: Objects
     trend: Floats
+    fitted: Floats
     residuals: Floats
+    forecast: Forecast | None = None
 
     @property
     def spread(self) -> Floats:
@@ -38,143 +37,31 @@ class Estimates:
         return np.asarray(np.sqrt((self.sds**2).mean(axis=1)))
 
 
-def estimate(sales: Floats, seasons: Ints, season_count: int, forced: bool = False) -> Estimates:
-    """`seasons` is each period's season. With `forced`, every item gets its plain seasonal averages, untested."""
+def season_numbers(history: History, forced_seasons: int | None) -> tuple[Ints, int]:
+    """Each past period's season, and how many there are."""
+    count = forced_seasons or history.periods.cycle
+    return history.periods.seasons(count)[:-1], count
+
+
+def forecasted(history: History, forced_seasons: int | None, risk_periods: Ints) -> Estimates:
+    """Negative binomial where the errors exceed Poisson's; otherwise Poisson for slow items, and normal for fast ones."""
+    found = forecast(history.sales, *season_numbers(history, forced_seasons), risk_periods, forced_seasons is not None)
+    is_lumpy = (found.dispersion > 1) & (found.level > 0)
+    is_poisson = ~is_lumpy & (found.level < SLOW_MEAN)
+    dispersion = np.where(is_poisson, 1, found.dispersion)[:, None]
+    means = found.level[:, None] * found.seasons.indices
     with np.errstate(divide="ignore", invalid="ignore"):
-        member = np.eye(season_count)[seasons]
-        known = ~np.isnan(sales)
-        count, counts = known.sum(axis=1), (known @ member).astype(np.int64)
-        plain = np.nanmean(sales, axis=1)
-        averages = np.where(counts > 0, np.nan_to_num(sales) @ member / counts, plain[:, None])
-        testable = (count >= 2 * season_count) & (season_count > 1)
-        weight = np.full(len(sales), float(season_count > 1)) if forced else _season_weight(sales, member, testable)
-        seasonal = weight > 0
-        # Seasons count equally, so that an incomplete last cycle does not tilt the level.
-        level = np.where(seasonal, averages.mean(axis=1), plain)
-        means = level[:, None] + weight[:, None] * (averages - level[:, None])
-        spare = count - np.where(seasonal, (counts > 0).sum(axis=1), 1)
-        # With hardly a period to spare, seasonal averages fit by construction and show nothing of the spread.
-        centres = np.where((spare > 2)[:, None], means[:, seasons], plain[:, None])
-        spare = np.where(spare > 2, spare, count - 1)
-        laws, variances = _laws(sales, centres, means, level, spare)
-        # A seasonal mean rests on few periods, and its own error adds to the spread that a plan must cover.
-        variances *= 1 + ((laws != "poisson") * weight**2)[:, None] / np.maximum(counts, 1)
-        residuals = sales - centres
-        slope, chance = _slope(sales, member, seasonal & (count > season_count + 2))
-        change = slope * (sales.shape[1] - known[:, ::-1].argmax(axis=1) - known.argmax(axis=1) - 1) / level
-        trend = np.where((chance < TREND_LEVEL) & (np.abs(change) >= LEAST_TREND), slope, np.nan)
-        error = np.sqrt(np.nansum(residuals**2, axis=1) / spare / _effective(residuals, count))
-        scaled = residuals / np.sqrt(variances)[:, seasons]
-    scaled[~np.isfinite(scaled)] = np.nan
-    return Estimates(count, level, error, testable, seasonal, counts, means, np.sqrt(variances), laws, trend, scaled)
-
-
-def correlation(residuals: Floats, sds: Floats) -> float | Floats:
-    """The items' correlation within a period: a matrix, one number for all pairs, or 0 if the data show none.
-
-    Pairs are shrunk towards their average by the share of their scatter that sampling alone would produce.
-    """
-    size, known = len(residuals), ~np.isnan(residuals)
-    centred = (
-        np.nan_to_num(residuals) - known * (np.nansum(residuals, axis=1) / np.maximum(known.sum(axis=1), 1))[:, None]
+        residuals = (history.sales - found.fitted) / np.sqrt(dispersion * found.fitted)
+    return Estimates(
+        level=found.level,
+        level_error=np.full(len(means), np.nan),
+        testable=found.seasons.testable,
+        seasonal=found.seasons.seasonal & ~found.dead,
+        means=means,
+        sds=np.sqrt(dispersion * means),
+        distributions=np.select([is_lumpy, is_poisson], ["negative-binomial", "poisson"], "normal").astype(object),
+        trend=np.where(np.abs(found.trend) > CLEAR_TREND * found.level, found.trend, np.nan),
+        fitted=found.fitted,
+        residuals=np.where(np.isfinite(residuals), residuals, np.nan),
+        forecast=found,
     )
-    norms = np.linalg.norm(centred, axis=1)
-    varies = norms > 1e-9
-    if varies.sum() < 2 or (typical := float(np.median(known[varies].sum(axis=1)))) < 8:
-        return 0.0
-    # Filling gaps with zeros keeps the matrix positive semidefinite, and errs towards independence.
-    unit, weights = centred[varies] / norms[varies, None], sds[varies]
-    pairs = len(unit) * (len(unit) - 1) / 2
-    average = ((unit.sum(axis=0) ** 2).sum() - len(unit)) / (2 * pairs)
-    shared = abs(average) * np.sqrt(pairs * (typical - 1)) > 1.96
-    if size > MATRIX_ITEMS:
-        # This one number reproduces the variance of the total, which is what pooling depends on.
-        common = (((weights @ unit) ** 2).sum() - weights @ weights) / (weights.sum() ** 2 - weights @ weights)
-        return float(np.clip(common, -1 / (size - 1), 1)) if shared else 0.0
-    target = float(np.clip(average, -1 / (size - 1), 1)) if shared else 0.0
-    matrix = np.zeros((size, size))
-    matrix[np.ix_(varies, varies)] = unit @ unit.T
-    seen = (unit @ unit.T)[np.triu_indices(len(unit), 1)]
-    scatter = (
-        (np.arctanh(seen.clip(-0.999, 0.999)) - np.arctanh(min(abs(target), 0.999) * np.sign(target))) ** 2
-    ).sum()
-    if special.chdtrc(pairs, scatter * (typical - 3)) > 0.05:
-        return target
-    kept = np.clip(1 - ((1 - seen**2) ** 2).sum() / (typical - 1) / ((seen - target) ** 2).sum(), 0, 1)
-    matrix = kept * matrix + (1 - kept) * target
-    np.fill_diagonal(matrix, 1)
-    return np.asarray(matrix)
-
-
-def _centred(values: Floats, member: Floats) -> Floats:
-    """Each value less the average of its season."""
-    averages = (np.nan_to_num(values) @ member) / (~np.isnan(values) @ member)
-    return np.asarray(values - np.nan_to_num(averages) @ member.T)
-
-
-def _within(sales: Floats, member: Floats) -> tuple[Floats, Floats, Floats]:
-    """Least squares on time and a constant for each season: the slope, the residuals, and time's sum of squares."""
-    time = _centred(np.where(np.isnan(sales), np.nan, np.arange(sales.shape[1])), member)
-    spread, centred = np.nansum(time**2, axis=1), _centred(sales, member)
-    slope = np.nan_to_num(np.nansum(time * centred, axis=1) / spread)
-    return slope, centred - slope[:, None] * time, spread
-
-
-def _season_weight(sales: Floats, member: Floats, testable: Flags) -> Floats:
-    """How much of the seasonal averages' swing to believe: none unless an F test, net of any trend, finds seasons."""
-    weight = np.zeros(len(sales))
-    if not testable.any():
-        return weight
-    sales = sales[testable]
-    known = ~np.isnan(sales)
-    groups = ((known @ member) > 0).sum(axis=1)
-    spare = known.sum(axis=1) - groups - 1
-    with_seasons = np.nansum(_within(sales, member)[1] ** 2, axis=1)
-    without = np.nansum(_within(sales, np.ones((len(member), 1)))[1] ** 2, axis=1)
-    gain = np.where(without > 1e-18 * np.nansum(sales**2, axis=1), np.maximum(without - with_seasons, 0), np.nan)
-    ratio = gain / (groups - 1) / (with_seasons / spare)
-    chance = np.nan_to_num(special.fdtrc(groups - 1, spare, ratio), nan=1)
-    # Benjamini and Hochberg's step-up rule.
-    ordered = np.sort(chance)
-    cut = ordered[ordered <= SEASON_LEVEL * np.arange(1, len(ordered) + 1) / len(ordered)].max(initial=-1)
-    weight[testable] = np.where(chance <= cut, np.where(ratio < PLAIN_RATIO, 1 - 1 / ratio, 1), 0)
-    return weight
-
-
-def _slope(sales: Floats, member: Floats, seasonal: Flags) -> tuple[Floats, Floats]:
-    """The change per period, and the chance of one so steep without a trend."""
-    fits = zip(_within(sales, member), _within(sales, np.ones((len(member), 1))), strict=True)
-    slope, residuals, spread = (np.where(seasonal, by_season.T, flat.T).T for by_season, flat in fits)
-    count = (~np.isnan(sales)).sum(axis=1)
-    share = _effective(residuals, count) / count
-    spare = count - np.where(seasonal, member.shape[1], 1) - 1
-    score = np.abs(slope) / np.sqrt(np.nansum(residuals**2, axis=1) / spare / spread / share)
-    return slope, np.where(spare >= 4, 2 * special.stdtr(np.maximum(spare * share, 2), -score), 1)
-
-
-def _effective(residuals: Floats, count: Ints) -> Floats:
-    """How many independent periods the history is worth, when a high period tends to follow a high one."""
-    lagged = np.nansum(residuals[:, 1:] * residuals[:, :-1], axis=1) / np.nansum(residuals**2, axis=1)
-    lagged = np.nan_to_num(lagged).clip(0, 0.9)
-    return np.asarray(np.maximum(count * (1 - lagged) / (1 + lagged), 1))
-
-
-def _laws(sales: Floats, centres: Floats, means: Floats, level: Floats, spare: Ints) -> tuple[Objects, Floats]:
-    """Each item's law, and its variance in each season."""
-    squares = np.where(centres > 0, (sales - centres) ** 2, np.nan)
-    # The variance is constant, or grows with the mean, or with its square: whichever is likeliest.
-    scales = np.array([np.nan_to_num(np.nansum(squares / centres**power, axis=1) / spare) for power in range(3)])
-    sizes = np.nansum(np.where(np.isnan(squares), np.nan, np.log(centres)), axis=1)
-    losses = (~np.isnan(squares)).sum(axis=1) * np.log(scales + 1e-300) + np.arange(3)[:, None] * sizes
-    counts = (level < SLOW_MEAN) & (np.nan_to_num(np.abs(sales - np.rint(sales))).max(axis=1) < 1e-9)
-    dispersion = scales[1]
-    chance = special.chdtrc(np.maximum(spare, 1), dispersion * spare)
-    lumpy = counts & (chance < 0.05)
-    steady = (chance > 0.975) & (level >= 2)
-    poisson = (counts & ~lumpy & ~steady) | (spare < 1) | (level == 0)
-    power = np.where(lumpy, 1, losses.argmin(axis=0))
-    variances = scales[power, np.arange(len(sales))][:, None] * means ** power[:, None] * (means > 0)
-    variances = np.where(poisson[:, None], means, variances)
-    narrow = (variances <= (NORMAL_CV * means) ** 2).all(axis=1)
-    laws = np.select([poisson, lumpy, narrow], ["poisson", "negative-binomial", "normal"], "gamma")
-    return laws.astype(object), variances

@@ -1,51 +1,20 @@
 """`fit`: from a history of sales to a problem that is ready to solve."""
 
-import os
-from dataclasses import replace
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
-from pydantic import Field, ValidationError
 
 from lotsize.base.errors import InputError
-from lotsize.base.periods import unit_name
-from lotsize.base.validation import explain
-from lotsize.catalog.load import load
-from lotsize.catalog.registry import problem_type
+from lotsize.catalog.fitting import Draft
 from lotsize.core.problem import FORMAT_VERSION
-from lotsize.core.settings import Count
-from lotsize.history.fitting.costs import (
-    DEMAND_KEYS,
-    as_rows,
-    complete,
-    is_price,
-    item_columns,
-    own_columns,
-    rounded,
-    without_prices,
-)
-from lotsize.history.fitting.demand import demand_columns, demand_rates, demand_settings
+from lotsize.history.fitting.averages import averaged
+from lotsize.history.fitting.demand import demand_columns, demand_settings
 from lotsize.history.fitting.doubts import find_warnings
-from lotsize.history.fitting.estimates import Estimates, estimate
+from lotsize.history.fitting.estimates import Estimates, forecasted
+from lotsize.history.fitting.inputs import Inputs, read_inputs
+from lotsize.history.fitting.items import CURRENT_LEVELS, by_item, doubted_lead_time, first_sources, is_price
 from lotsize.history.fitting.result import Fit
-from lotsize.history.sales.history import History, HistoryOptions, build_history
-from lotsize.history.sales.records import read_records
-from lotsize.tables.columns import RawTable, TableFormat
-from lotsize.tables.formats.reader import read_table
-from lotsize.tables.headers import match_headers
-from lotsize.tables.tabulate import raw_table
-
-__all__ = ["Fit", "fit"]
-
-MAX_SEASONS = 366
-# Columns that read the same whatever the time unit.
-_TIMELESS = ("unit_cost", "setup_cost", "pack_size", "capacity", "min_order", "initial_position")
-
-
-class _Options(HistoryOptions):
-    seasons: Annotated[Count, Field(le=MAX_SEASONS)] | None = None
-    service_level: Annotated[float, Field(gt=0, lt=1)] | None = None
 
 
 def fit(
@@ -58,97 +27,111 @@ def fit(
     missing: Literal["skip", "zero"] | None = None,
     last: int | None = None,
     service_level: float | None = None,
+    forecast: bool | None = None,
+    where: str | Sequence[str] | None = None,
     **settings: Any,
 ) -> Fit:
-    """Estimate demand from `history`: a file, DataFrame or list of rows, long (date, item, quantity) or wide.
+    """Estimate demand from past sales, and make a problem of it.
 
-    `table` lists the items' own costs and limits. `period` adds the history up into longer periods, `last` keeps
-    only so many of them, and `seasons` forces a number of seasons (1 for none). `missing` is "skip" or "zero", for
-    periods with no figure. `service_level` sets backorder costs. Other keywords say how to read the history, or
-    are keys of the problem; a cost that is given nowhere is assumed, and listed in the result's `assumed`.
+    Parameters
+    ----------
+    history
+        A file, a DataFrame or a list of rows: long (date, item, quantity) or wide.
+    model
+        The model of the problem: `reorder`, `stochastic`, `joint`, `families`, `distribution` or `serial`.
+    table
+        The items' own costs, lead times and limits. A mapping with `file` also says how to read it.
+    period
+        Add the sales up by `week`, `month`, `quarter` or `year`.
+    seasons
+        Force this many seasons in a cycle; 1 for none.
+    missing
+        What a period with no figure means: `skip` it, or count it as `zero`.
+    last
+        Use only this many of the latest periods.
+    service_level
+        The share of periods that should end with no backlog, under random demand.
+    forecast
+        Follow level, trend and season, and take the spread from the errors of that forecast, instead of averaging the
+        history. It is the default for the `reorder` model alone.
+    where
+        Keep only the lines that meet a condition, such as `"status != Cancelled"`.
+    **settings
+        Keys of the problem, and keys that say how to read the history.
 
+    Returns
+    -------
+    Fit
+        Its `problem` is ready to solve. A cost that is given nowhere is listed in `assumed`.
+
+    Examples
+    --------
     >>> rows = [{"week": week, "item": "tea", "quantity": sold} for week, sold in enumerate([4, 0, 6, 2], 1)]
     >>> fit(rows, "joint").problem.to_dict()["items"][0]["demand"]
     3.0
     """
-    keys = _own_keys(model, settings)
-    period = period or (keys.get("time_unit") if model == "stochastic" else None)
-    try:
-        options = _Options(period=period, seasons=seasons, missing=missing, last=last, service_level=service_level)
-        table_format = TableFormat(**{key: keys.pop(key) for key in list(keys) if key in TableFormat.model_fields})
-    except ValidationError as error:
-        raise explain(error, _Options.model_fields) from None
-    raw = _raw(history, table_format, "history")
-    listed = None if table is None else _raw(table, TableFormat(), "table")
-
-    # The time unit is known only once the dates are read, so columns that depend on it need a second reading.
-    extras = item_columns(model, keys.get("group_by"))
-    timed = {column.name for column in extras if column.kind != "text" and column.name not in _TIMELESS}
-    records = read_records(raw, table_format, [replace(c, kind="text") if c.name in timed else c for c in extras], None)
-    sales = build_history(records, options)
-    unit = _time_unit(keys.pop("time_unit", None), sales, model)
-    if timed & set(records.rows.data):
-        records = read_records(raw, table_format, extras, unit)
-
-    found = _estimate(sales, options.seasons)
-    notes = [*records.rows.notes, *sales.notes]
-    fitted: dict[str, Any] = {"format_version": FORMAT_VERSION, "model": model} | ({"time_unit": unit} if unit else {})
-    if model == "serial":
-        fitted["demand"] = rounded(sum(demand_rates(found, sales, unit)))
-        notes += ["The demand is that of all the items together."] * (len(sales.names) > 1)
-        if listed is not None:
-            fitted["stages"] = load(fitted | keys, listed).table.to_rows()
-    else:
-        if model == "stochastic":
-            fitted |= demand_settings(found, sales)
-            demand = demand_columns(found, keys.get("distribution"))
-        else:
-            demand = {"demand": demand_rates(found, sales, unit)}
-        own = own_columns(records, listed, sales.names, extras, unit, notes)
-        fitted[problem_type(model).table_key] = as_rows({"name": sales.names.tolist(), **demand, **own})
-    own_costs = listed is not None and "unit_cost" in match_headers(listed, extras, TableFormat(), {}).positions
-    keys, assumed, problem = complete(fitted | keys, options.service_level)
-    if model == "stochastic" and is_price(records.rows.headers.get("unit_cost", "")) and not own_costs:
-        problem = load(keys := without_prices(keys, problem))
-        notes.append("Prices set holding costs only; the cost of buying or making the items is left out.")
-    warnings = find_warnings(sales, found, model == "stochastic", options.seasons, assumed)
-    inputs = tuple(source.path for source in (raw, listed) if source and source.path)
-    return Fit(problem, assumed, tuple(warnings), (*notes, *problem.notes), keys, sales, found, inputs)
+    options = {"period": period, "seasons": seasons, "missing": missing, "last": last, "where": where}
+    options |= {"service_level": service_level, "forecast": forecast}
+    return fit_inputs(read_inputs(history, model, table, settings | options))
 
 
-def _own_keys(model: str, settings: dict[str, Any]) -> dict[str, Any]:
-    """The user's keys, as plain values that a file can hold."""
-    table_key = problem_type(model).table_key
-    if model == "dynamic":
-        raise InputError("the dynamic model reads a table of demand by period as it is; use solve --model dynamic")
-    for key in settings.keys() & {*DEMAND_KEYS, table_key} - {"distribution"}:
-        raise InputError(f"{key}: the fit supplies it; leave it out, and give any table of costs as table (--table)")
-    given = {key: value for key, value in settings.items() if value is not None}
-    return {
-        key: value.tolist() if isinstance(value, np.ndarray | np.generic) else value for key, value in given.items()
+def fit_inputs(inputs: Inputs) -> Fit:
+    history, fitting, options = inputs.history, inputs.fitting, inputs.options
+    if (options.seasons or 0) > len(history.periods):
+        span = f"{len(history.periods)} {history.periods.noun}s"
+        raise InputError(f"seasons: the history has {span}, less than one cycle; ask for fewer")
+    notes = list(inputs.notes)
+    sources = first_sources([*inputs.listed, inputs.lines], inputs.columns)
+    own = {
+        name: by_item(table, name, history.names, notes)
+        for name, table in sources.items()
+        if name not in CURRENT_LEVELS
     }
+    priced_by_sales = sources.get("unit_cost") is inputs.lines and is_price(inputs.lines.headers["unit_cost"])
+
+    def drafted(estimates: Estimates) -> Draft:
+        draft = Draft(inputs.problem_type, _stated_keys(inputs, estimates, own), options.service_level, priced_by_sales)
+        fitting.complete(draft)
+        return draft
+
+    if fitting.forecasts if options.forecast is None else options.forecast:
+        # Lead times and costs say how far ahead the errors count, so a first draft is made from plain averages.
+        risk_periods = fitting.risk_periods(drafted(averaged(history, 1)).problem())
+        estimates = forecasted(history, options.seasons, np.broadcast_to(risk_periods, len(history.names)))
+    else:
+        estimates = averaged(history, options.seasons)
+    draft = drafted(estimates)
+    if draft.assumed:
+        values = {key: draft.keys.get(key) for key in draft.assumed}
+        draft.keys["assumed"] = {
+            key: value if isinstance(value, int | float | str) else draft.assumed[key] for key, value in values.items()
+        }
+    problem = draft.problem()
+
+    warnings = find_warnings(history, estimates, fitting.demand == "random", options.seasons, draft.assumed)
+    if "lead_time" in sources:
+        warnings += doubted_lead_time(sources["lead_time"], inputs.time_unit)
+    if fitting.demand == "total" and len(history.names) > 1:
+        notes.append("The demand is that of all the items together.")
+    notes += [*draft.notes, *problem.table.notes]
+    keys = {"format_version": FORMAT_VERSION, "model": problem.model} | draft.keys
+    return Fit(problem, draft.assumed, tuple(warnings), tuple(notes), keys, inputs, estimates)
 
 
-def _raw(source: Any, table_format: TableFormat, label: str) -> RawTable:
-    if isinstance(source, str | os.PathLike):
-        return read_table(source, table_format)
-    return raw_table(source.to_frame(source.name or "sales") if isinstance(source, pd.Series) else source, label)
+def _stated_keys(inputs: Inputs, estimates: Estimates, own: Mapping[str, list[Any]]) -> dict[str, Any]:
+    """The keys that follow from the sales and from what the user gave."""
+    keys = demand_settings(inputs, estimates) | dict(inputs.keys)
+    if inputs.fitting.demand != "total":
+        columns = {"name": inputs.history.names.tolist(), **demand_columns(inputs, estimates), **own}
+        keys[inputs.problem_type.table_key] = _rows(columns)
+    elif inputs.listed:
+        keys[inputs.problem_type.table_key] = inputs.listed[0].to_rows()
+    return keys
 
 
-def _time_unit(stated: object, sales: History, model: str) -> str | None:
-    unit = sales.periods.unit
-    if stated is None or unit_name(str(stated)) == unit:
-        return unit
-    if unit is None:
-        raise InputError('time_unit: the periods have numbers and no dates; say how long one is, as in period = "week"')
-    if model == "stochastic":
-        raise InputError(f"time_unit: in the stochastic model it is the period, here a {unit}; leave it out")
-    return unit_name(str(stated))
-
-
-def _estimate(sales: History, seasons: int | None) -> Estimates:
-    periods = sales.periods
-    if (seasons or 0) > len(periods):
-        raise InputError(f"seasons: the history has {len(periods)} {periods.noun}s, less than one cycle; ask for fewer")
-    count = seasons or periods.cycle
-    return estimate(sales.sales, periods.seasons(count)[:-1], count, forced=seasons is not None)
+def _rows(columns: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    """Rows without their empty cells."""
+    rows = zip(*columns.values(), strict=True)
+    return [
+        {key: cell for key, cell in zip(columns, row, strict=True) if cell is not None and cell == cell} for row in rows
+    ]
