@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+STAGE := build/stage
 
-.PHONY: run test lint types bench
+.PHONY: run test lint types docs stage bench
 
 run: .venv/.run
 	$(BIN)/lotsize solve lotsize/starters/families.toml
@@ -13,12 +14,16 @@ lint: .venv/.lint types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy and import-linter do not follow the package-dir map, so they read a copy with models/ and solvers/ in lotsize/.
-types: .venv/.lint
-	@stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && \
-	cp -r lotsize pyproject.toml "$$stage" && cp -r models solvers "$$stage/lotsize" && cd "$$stage" && \
-	"$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" lotsize && \
-	"$(CURDIR)/$(BIN)/lint-imports" --no-cache --no-logo
+types: .venv/.lint stage
+	cd $(STAGE) && "$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" lotsize
+	cd $(STAGE) && "$(CURDIR)/$(BIN)/lint-imports" --no-cache --no-logo
+
+docs: .venv/.docs stage
+	$(BIN)/mkdocs build --strict
+
+# Tools that read the source do not follow the package-dir map, so they get a copy with models/ and solvers/ in lotsize/.
+stage:
+	@rm -rf $(STAGE) && mkdir -p $(STAGE) && cp -r lotsize pyproject.toml $(STAGE) && cp -r models solvers $(STAGE)/lotsize
 
 # Peers come without their dependency pins, which would downgrade ours.
 bench: .venv/.run
@@ -32,6 +37,6 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.test .venv/.lint .venv/.docs: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@ .venv/.run

@@ -26,6 +26,8 @@ FORMAT_VERSION = 1
 NEWEST_FORMAT_VERSION = 2
 READABLE_VERSIONS = range(1, NEWEST_FORMAT_VERSION + 1)
 NAME = Column("name", "text")
+# How the note on assumed values begins.
+ASSUMED = "ASSUMED"
 _TABLE_FIELDS = {"table", "other_tables"}
 
 
@@ -197,7 +199,7 @@ def assumptions(assumed: Mapping[str, float | str]) -> list[str]:
     values = [
         f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}" for key, value in assumed.items()
     ]
-    return [f"ASSUMED, since no input gives them: {'; '.join(values)}. Set your own before you act."] if values else []
+    return [f"{ASSUMED}, since no input gives them: {'; '.join(values)}. Set your own before you act."] if values else []
 
 
 def input_files(problem: Problem) -> list[Path]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from lotsize.core.problem import ASSUMED
 from lotsize.base.printable import printable
 from lotsize.base.version import VERSION
 from lotsize.core.display import Display, Sheet
@@ -33,12 +34,13 @@ class _Section:
 
 
 def to_html(display: Display) -> str:
-    """The whole page: headline, facts, charts, tables and notes."""
+    """The whole page: headline, facts, the main table, charts, notes and the other tables."""
     script = (FOLDER / "page.js").read_text(encoding="utf-8")
     return _template("page.html").render(
         display=display,
         figures=_figures(display),
         sections=[_section(sheet, display, _row_limit(sheet)) for sheet in display.sheets],
+        assumed=ASSUMED,
         short_fact=SHORT_FACT,
         style=Markup((FOLDER / "page.css").read_text(encoding="utf-8")),
         script=Markup(script),

@@ -44,7 +44,7 @@ def season_numbers(history: History, forced_seasons: int | None) -> tuple[Ints, 
 
 
 def forecasted(history: History, forced_seasons: int | None, risk_periods: Ints) -> Estimates:
-    """Negative binomial where the errors exceed Poisson's; otherwise Poisson for slow items, and normal for fast ones."""
+    """Negative binomial where the errors exceed Poisson's; else Poisson for slow items, and normal for fast ones."""
     found = forecast(history.sales, *season_numbers(history, forced_seasons), risk_periods, forced_seasons is not None)
     is_lumpy = (found.dispersion > 1) & (found.level > 0)
     is_poisson = ~is_lumpy & (found.level < SLOW_MEAN)

@@ -1,4 +1,4 @@
-"""What is known of each item besides its sales: from the user's tables of items, and then from the history's columns."""
+"""What is known of each item besides its sales: from the user's tables, and then from the history's columns."""
 
 from collections.abc import Sequence
 from dataclasses import replace
