@@ -10,26 +10,31 @@ import typer
 import lotsize
 from lotsize.base.errors import InputError
 from lotsize.base.printable import printable
+from lotsize.cli import history as flags
 from lotsize.cli.output import Output, with_output
-from lotsize.cli.shared import Overrides, app, parse_overrides
+from lotsize.cli.shared import Overrides, app
 
 
 @app.command()
 @with_output(without=("out",))
 def fit(
     output: Output,
-    history: Annotated[
-        Path, typer.Argument(metavar="HISTORY", help="A CSV or workbook of sales: long (date, item, quantity) or wide.")
-    ],
-    model: Annotated[str, typer.Option(help="stochastic, joint, families, distribution or serial.")] = "stochastic",
-    table: Annotated[Path | None, typer.Option(help="A CSV or workbook of the items' own costs and limits.")] = None,
+    history: flags.HistoryFile,
+    model: Annotated[
+        str, typer.Option(help="reorder, stochastic, joint, families, distribution or serial.")
+    ] = "stochastic",
+    table: flags.ItemsFile = None,
+    table_format: flags.ItemsFormat = None,
     overrides: Overrides = None,
-    period: Annotated[str | None, typer.Option(help="Add sales up by day, week, month, quarter or year.")] = None,
-    seasons: Annotated[int | None, typer.Option(help="Force this many seasons in a cycle; 1 for none.")] = None,
-    missing: Annotated[str | None, typer.Option(help="skip or zero: what a period with no figure means.")] = None,
-    last: Annotated[int | None, typer.Option(help="Use only this many of the latest periods.")] = None,
-    service_level: Annotated[
-        float | None, typer.Option(help="Set backorder costs for this share of periods in stock, such as 0.98.")
+    period: flags.Period = None,
+    seasons: flags.Seasons = None,
+    missing: flags.Missing = None,
+    last: flags.Last = None,
+    where: flags.Where = None,
+    keys: flags.Keys = None,
+    service_level: flags.ServiceLevel = None,
+    forecast: Annotated[
+        bool | None, typer.Option(help="Follow level, trend and season instead of averaging. The default for reorder.")
     ] = None,
     target: Annotated[
         str | None, typer.Option("--out", metavar="FILE", help="The .toml or .json to write; HISTORY.toml by default.")
@@ -43,8 +48,11 @@ def fit(
     check_output(path, PROBLEM_SUFFIXES, output.inputs)
     if target is None and path.exists():
         raise InputError(f"{path} exists already, and may hold your edits; give --out to replace it or to name another")
-    flags = {"period": period, "seasons": seasons, "missing": missing, "last": last, "service_level": service_level}
-    result = lotsize.fit(**{"model": model, "table": table, **flags, **parse_overrides(overrides), "history": history})
+    reading = {"period": period, "missing": missing, "last": last, "where": where, "keys": keys}
+    fitting = {"model": model, "seasons": seasons, "service_level": service_level, "forecast": forecast}
+    result = lotsize.fit(
+        **flags.fit_keywords(table, table_format, overrides, **reading, **fitting) | {"history": history}
+    )
     result.save(path)
     output.deliver(result)
     print(printable(f"Wrote {path}. Next: lotsize solve {shlex.quote(str(path))}"), file=sys.stderr)

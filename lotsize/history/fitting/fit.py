@@ -13,7 +13,7 @@ from lotsize.history.fitting.demand import demand_columns, demand_settings
 from lotsize.history.fitting.doubts import find_warnings
 from lotsize.history.fitting.estimates import Estimates, forecasted
 from lotsize.history.fitting.inputs import Inputs, read_inputs
-from lotsize.history.fitting.items import CURRENT_LEVELS, by_item, doubted_lead_time, first_sources, is_price
+from lotsize.history.fitting.items import CURRENT_LEVELS, doubted_lead_time, is_price, item_details
 from lotsize.history.fitting.result import Fit
 
 
@@ -80,14 +80,10 @@ def fit_inputs(inputs: Inputs) -> Fit:
     if (options.seasons or 0) > len(history.periods):
         span = f"{len(history.periods)} {history.periods.noun}s"
         raise InputError(f"seasons: the history has {span}, less than one cycle; ask for fewer")
-    notes = list(inputs.notes)
-    sources = first_sources([*inputs.listed, inputs.lines], inputs.columns)
-    own = {
-        name: by_item(table, name, history.names, notes)
-        for name, table in sources.items()
-        if name not in CURRENT_LEVELS
-    }
-    priced_by_sales = sources.get("unit_cost") is inputs.lines and is_price(inputs.lines.headers["unit_cost"])
+    details = item_details([*inputs.listed, history.details], inputs.columns)
+    own = {name: table[name].tolist() for name, table in details.items() if name not in CURRENT_LEVELS}
+    price_header = details["unit_cost"].headers["unit_cost"] if "unit_cost" in details else ""
+    priced_by_sales = is_price(price_header) and not any("unit_cost" in table for table in inputs.listed)
 
     def drafted(estimates: Estimates) -> Draft:
         draft = Draft(inputs.problem_type, _stated_keys(inputs, estimates, own), options.service_level, priced_by_sales)
@@ -109,8 +105,13 @@ def fit_inputs(inputs: Inputs) -> Fit:
     problem = draft.problem()
 
     warnings = find_warnings(history, estimates, fitting.demand == "random", options.seasons, draft.assumed)
-    if "lead_time" in sources:
-        warnings += doubted_lead_time(sources["lead_time"], inputs.time_unit)
+    warnings += history.warnings
+    if "lead_time" in details:
+        warnings += doubted_lead_time(details["lead_time"], inputs.time_unit)
+    notes = [*history.notes, *(f"{table.source}: {note}" for table in inputs.listed for note in table.notes)]
+    if priced_by_sales:
+        cure = 'if it is a selling price, holding costs come out too high; columns.unit_cost = "" skips it'
+        notes.append(f"'{price_header}' stands in for unit_cost; {cure}.")
     if fitting.demand == "total" and len(history.names) > 1:
         notes.append("The demand is that of all the items together.")
     notes += [*draft.notes, *problem.table.notes]

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, ValidationError
 
 from lotsize.base.errors import InputError
@@ -14,19 +13,18 @@ from lotsize.base.periods import unit_name
 from lotsize.base.validation import explain
 from lotsize.catalog.fitting import Fitting
 from lotsize.catalog.registry import spec_named
-from lotsize.core.problem import NAME, Problem
+from lotsize.core.problem import Problem
 from lotsize.core.settings import Count
-from lotsize.history.fitting.items import DEMAND_KEYS, item_columns, unmatched
-from lotsize.history.sales.history import History, HistoryOptions, build_history
-from lotsize.history.sales.records import read_records
+from lotsize.history.fitting.items import DEMAND_KEYS, item_columns
+from lotsize.history.sales.details import read_items
+from lotsize.history.sales.history import History, HistoryOptions
+from lotsize.history.sales.reader import read_history
 from lotsize.tables.columns import Column, TableFormat
-from lotsize.tables.source import open_table
+from lotsize.tables.source import checked_format, open_table
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
 
 MAX_SEASONS = 366
-# Columns that read the same whatever the time unit.
-_TIMELESS = ("unit_cost", "setup_cost", "pack_size", "capacity", "min_order", "initial_position")
 
 
 class FitOptions(HistoryOptions):
@@ -37,10 +35,7 @@ class FitOptions(HistoryOptions):
 
 @dataclass(frozen=True)
 class Inputs:
-    """`keys` are the user's, and the time unit. `columns` may be in the `listed` tables, or in the history's `lines`.
-
-    The lines are in order of time, and `line_times` has their dates, where each line has one.
-    """
+    """`keys` are the user's, and the time unit. The items' `columns` come from `listed` tables, or from the history."""
 
     problem_type: type[Problem]
     fitting: Fitting
@@ -49,15 +44,28 @@ class Inputs:
     history: History
     columns: list[Column]
     listed: tuple[Table, ...]
-    lines: Table
-    line_times: Any
-    notes: tuple[str, ...]
-    files: tuple[Path, ...]
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for path in (self.history.path, *(table.path for table in self.listed)) if path]
 
     @property
     def time_unit(self) -> str | None:
         unit: str | None = self.keys.get("time_unit")
         return unit
+
+    def with_table(self, source: Any) -> "Inputs":
+        """With one more table. Where the rows of a problem are not the items, it is the problem's own table."""
+        if isinstance(source, Mapping) and "sheet" in source:
+            source = {"file": self.history.path, **source}
+        if self.fitting.demand == "total":
+            columns = self.problem_type.table_columns
+            raw, table_format = open_table(source, "table")
+            defaults = {column.name: self.keys.get(column.name) for column in columns if column.name != "demand"}
+            table = build_table(raw, columns, table_format, defaults, self.time_unit)
+        else:
+            table = read_items(source, self.history, self.columns, self.time_unit)
+        return replace(self, listed=(*self.listed, table))
 
 
 def read_inputs(history: Any, model: str, table: Any, settings: Mapping[str, Any]) -> Inputs:
@@ -75,37 +83,14 @@ def read_inputs(history: Any, model: str, table: Any, settings: Mapping[str, Any
         options = FitOptions(**{key: keys.pop(key) for key in list(keys) if key in FitOptions.model_fields})
     except ValidationError as error:
         raise explain(error, FitOptions.model_fields) from None
-    format_keys = {key: keys.pop(key) for key in list(keys) if key in TableFormat.model_fields}
-    frame = history.to_frame(history.name or "sales") if isinstance(history, pd.Series) else history
-    raw, table_format = open_table(frame, "history", format_keys)
-
-    # The time unit is known only once the dates are read, so columns that depend on it need a second reading.
+    table_format = checked_format({key: keys.pop(key) for key in list(keys) if key in TableFormat.model_fields})
     columns = [] if fitting.demand == "total" else item_columns(problem_type, keys.get("group_by"))
-    extras = [replace(c, sign="any") if c.name == "unit_cost" else c for c in columns]
-    timed = {column.name for column in extras if column.kind != "text" and column.name not in _TIMELESS}
-    records = read_records(raw, table_format, [replace(c, kind="text") if c.name in timed else c for c in extras], None)
-    sales = build_history(records, options)
-    if unit := _time_unit(keys.pop("time_unit", None), sales, fitting):
+    stated_unit = unit_name(str(keys.pop("time_unit"))) if "time_unit" in keys else None
+    sales = read_history(history, table_format, options, columns, stated_unit)
+    if unit := _time_unit(stated_unit, sales, fitting):
         keys = {"time_unit": unit} | keys
-    if timed & set(records.rows.data):
-        records = read_records(raw, table_format, extras, unit)
-    lines, times = records.rows, None
-    if len(lines) == len(records.times):
-        order = np.argsort(records.times, kind="stable")
-        lines, times = lines.take(order), records.times[order]
-
-    notes, listed = [*records.rows.notes, *sales.notes], []
-    if table is not None:
-        listed_raw, listed_format = open_table(table, "table", workbook=raw.path)
-        wanted = problem_type.table_columns if fitting.demand == "total" else [NAME, *columns]
-        defaults = {column.name: keys.get(column.name) for column in wanted if column.required}
-        listed.append(build_table(listed_raw, wanted, listed_format, defaults, unit))
-        notes += [f"{listed[0].source}: {note}" for note in listed[0].notes]
-        notes += [] if fitting.demand == "total" else unmatched(listed[0], sales.names)
-    files = tuple(source.path for source in (raw, *listed) if source.path)
-    return Inputs(
-        problem_type, fitting, options, keys, sales, columns, tuple(listed), lines, times, tuple(notes), files
-    )
+    inputs = Inputs(problem_type, fitting, options, keys, sales, columns, ())
+    return inputs if table is None else inputs.with_table(table)
 
 
 def _plain_keys(problem_type: type[Problem], settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -118,12 +103,12 @@ def _plain_keys(problem_type: type[Problem], settings: Mapping[str, Any]) -> dic
     }
 
 
-def _time_unit(stated: object, sales: History, fitting: Fitting) -> str | None:
+def _time_unit(stated: str | None, sales: History, fitting: Fitting) -> str | None:
     unit = sales.periods.unit
-    if stated is None or unit_name(str(stated)) == unit:
+    if stated is None or stated == unit:
         return unit
     if unit is None:
         raise InputError('time_unit: the periods have numbers and no dates; say how long one is, as in period = "week"')
     if fitting.demand == "random":
         raise InputError(f"time_unit: under random demand it is the period, here a {unit}; leave it out")
-    return unit_name(str(stated))
+    return stated

@@ -2,14 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
-from lotsize.base.arrays import Objects
-from lotsize.base.errors import InputError
 from lotsize.base.periods import DAYS
-from lotsize.base.words import listing, rounded
 from lotsize.core.problem import Problem
 from lotsize.tables.columns import Column
 from lotsize.tables.headers import read_header
@@ -31,45 +27,19 @@ def item_columns(problem_type: type[Problem], group_by: object) -> list[Column]:
     return [*columns.values(), *(Column(name, required=False, sign="any") for name in CURRENT_LEVELS)]
 
 
-def first_sources(tables: Sequence[Table], columns: Sequence[Column]) -> dict[str, Table]:
-    """For each column, the first table that has it."""
-    return {column.name: table for column in columns for table in reversed(tables) if column.name in table}
-
-
-def by_item(table: Table, column: str, names: Objects, notes: list[str]) -> list[Any]:
-    """One value for each name: the average of a cost, and the latest of anything else."""
-    header, cells = table.headers[column], pd.Series(table[column])
-    if column == "unit_cost":
-        # A gift or an adjustment says nothing of what the item is worth.
-        cells = cells.mask(cells <= 0)
-    groups = cells.mask(cells == "").groupby(table.names, sort=False)
-    values, varies = groups.last(), groups.nunique() > 1
-    if varies.any():
-        is_cost = column.endswith(("_cost", "_rate"))
-        notes.append(f"'{header}' varies within an item; took its {'average' if is_cost else 'latest value'}.")
-        values = values.mask(varies, groups.mean().map(rounded)) if is_cost else values
-    if column == "unit_cost" and is_price(header):
-        cure = 'if it is a selling price, holding costs come out too high; columns.unit_cost = "" skips it'
-        notes.append(f"'{header}' stands in for unit_cost; {cure}.")
-    return values.reindex(names).tolist()
+def item_details(tables: Sequence[Table], columns: Sequence[Column]) -> dict[str, Table]:
+    """For each column, the first table that has it, with its empty cells filled from the later ones."""
+    found = {}
+    for column in columns:
+        if having := [table for table in tables if column.name in table]:
+            cells = pd.DataFrame({at: table[column.name] for at, table in enumerate(having)})
+            values = cells.mask(cells == "").bfill(axis=1)[0].to_numpy()
+            found[column.name] = replace(having[0], data={column.name: values})
+    return found
 
 
 def is_price(header: str) -> bool:
     return "price" in read_header(header).words and {"purchase", "cost", "buy"}.isdisjoint(read_header(header).words)
-
-
-def unmatched(table: Table, names: Objects) -> list[str]:
-    """Notes on the names that only one of the history and a table of items has."""
-    unlisted = names[~pd.Index(names).isin(table.names)]
-    unsold = table.names[~pd.Index(table.names).isin(names)]
-    if len(unlisted) == len(names):
-        raise InputError(f"{table.source}: it has none of the history's items, such as '{names[0]}'; use those names")
-    notes = []
-    if len(unlisted):
-        notes.append(f"{table.source} does not list {listing(unlisted.tolist(), 5)}.")
-    if len(unsold):
-        notes.append(f"Left out {listing(unsold.tolist(), 5)}, with no history.")
-    return notes
 
 
 def doubted_lead_time(table: Table, unit: str | None) -> list[str]:

@@ -101,7 +101,7 @@ class Fit(Displayable):
         return f"<Fit of a {self.problem.model} problem to {counted(len(self._history.names), 'item')}>"
 
     def _inputs(self) -> list[Path]:
-        return list(self._from.files)
+        return self._from.files
 
     def _toml(self, keys: dict[str, Any]) -> str:
         remarks = [self._headline(), *(f"Warning: {warning}" for warning in self.warnings)]
