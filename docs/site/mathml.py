@@ -10,4 +10,6 @@ _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>'
 
 
 def on_page_content(page_html: str, **_: Any) -> str:
-    return _FORMULA.sub(lambda found: convert(html.unescape(found[2]), display="block" if found[1] == "div" else "inline"), page_html)
+    return _FORMULA.sub(
+        lambda found: convert(html.unescape(found[2]), display="block" if found[1] == "div" else "inline"), page_html
+    )

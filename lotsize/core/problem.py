@@ -199,7 +199,9 @@ def assumptions(assumed: Mapping[str, float | str]) -> list[str]:
     values = [
         f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value}" for key, value in assumed.items()
     ]
-    return [f"{ASSUMED}, since no input gives them: {'; '.join(values)}. Set your own before you act."] if values else []
+    return (
+        [f"{ASSUMED}, since no input gives them: {'; '.join(values)}. Set your own before you act."] if values else []
+    )
 
 
 def input_files(problem: Problem) -> list[Path]:

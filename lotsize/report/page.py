@@ -9,10 +9,10 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from lotsize.core.problem import ASSUMED
 from lotsize.base.printable import printable
 from lotsize.base.version import VERSION
 from lotsize.core.display import Display, Sheet
+from lotsize.core.problem import ASSUMED
 from lotsize.report.columns import column_blocks
 from lotsize.report.readable import readable_charts
 from lotsize.report.words import TextColumn, TextTable, capitalised, text_table

@@ -75,7 +75,7 @@ def test_a_table_of_items_comes_before_the_columns_of_the_history(sales):
     result = lotsize.fit(sales, table=items)
     assert result.problem.table["unit_cost"].ravel().tolist() == [4, 4, 4, 5]
     assert result.problem.lead_times.tolist() == [2] * 4
-    assert "Left out 'old', with no history." in result.notes
+    assert "table: Left out 'old', with no history." in result.notes
 
 
 def test_a_column_that_changes_gives_its_latest_value(sales):

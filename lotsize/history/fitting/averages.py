@@ -1,6 +1,5 @@
 """Averages of a history: seasonal means, spread, trend and distribution, for every item at once. NaN is a gap."""
 
-
 import numpy as np
 from scipy import special
 

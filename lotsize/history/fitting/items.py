@@ -39,7 +39,7 @@ def item_details(tables: Sequence[Table], columns: Sequence[Column]) -> dict[str
 
 
 def is_price(header: str) -> bool:
-    return "price" in read_header(header).words and {"purchase", "cost", "buy"}.isdisjoint(read_header(header).words)
+    return read_header(header).stem in ("price", "unitprice")
 
 
 def doubted_lead_time(table: Table, unit: str | None) -> list[str]:

@@ -173,6 +173,3 @@ def _times(cells: Cells, date_order: str | None) -> NDArray[Any]:
     if all(match or not text for match, text in zip(matches, cells.values, strict=True)):
         return np.array([int(match[1]) if match else 0 for match in matches])
     return cells.dates(date_order)
-
-
-from lotsize.history.sales.old_records import read_records  # noqa: E402, F401
