@@ -198,9 +198,11 @@ def _find_name(export: Export) -> None:
         and (one.is_whole or not one.is_numeric)
         and not (
             one.is_dates
-            or (one.speaks_of("money", "quantity", "status", "document")
-            and not one.speaks_of("code")
-            and "lines" not in one.header.key)
+            or (
+                one.speaks_of("money", "quantity", "status", "document")
+                and not one.speaks_of("code")
+                and "lines" not in one.header.key
+            )
         )
         and not (one.speaks_of("attribute") and not re.search("line ?item|lines", one.label.lower()))
     ]

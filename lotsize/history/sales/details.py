@@ -28,9 +28,9 @@ _DIGITS = 6
 
 
 def details_of(
-    export: Export, records: Records, names: Objects, extras: Sequence[Column], time_unit: str | None
+    export: Export, records: Records, names: Objects, extras: Sequence[Column], time_unit: str | None, end: Any
 ) -> Table:
-    """A row for each name, with the average of each cost and the latest value of anything else."""
+    """A row for each name, with the average of each cost and the latest value of anything else, before any `end`."""
     found = {one: column for column in extras for one in export.having(column.name)}
     # A price may be negative on a return, or zero on a free line, and say nothing of the item.
     figures = {
@@ -41,6 +41,8 @@ def details_of(
     table = export.check(figures, time_unit) if figures else Table(export.raw.source, export.raw.rows, {}, {})
     notes = list(table.notes)
     once = np.diff(records.rows, prepend=-1) != 0
+    if end is not None:
+        once &= records.times < end
     items, rows, times = records.items[once], records.rows[once], records.times[once].astype(np.int64)
     positions = pd.Index(records.names).get_indexer(pd.Index(names))
     data: dict[str, NDArray[Any]] = {"name": names}
@@ -50,7 +52,7 @@ def details_of(
             values, given = spellings[one.codes[rows]], (spellings != "")[one.codes[rows]]
         else:
             values = table[column.name][rows]
-            given = ~np.isnan(values.reshape(len(rows), -1)[:, 0])
+            given = ~np.isnan(values if values.ndim == 1 else values[:, 0, 0])
         if column.name == "unit_cost":
             is_priced = np.bincount(items, values > 0, len(records.names)) > 0
             given = np.where(is_priced[items], values > 0, values == 0)

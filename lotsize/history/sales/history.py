@@ -1,9 +1,10 @@
 """Sales by item and period, in which a missing period is NaN and not zero."""
 
 import datetime
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -47,8 +48,8 @@ class HistoryOptions(ExportOptions):
 class History:
     """`sales` has a row for each name and a column for each period.
 
-    `first` is the period of each item's first record, before which it may not have been on sale. `details` has a row
-    for each name, with what the table's other columns say of it.
+    `details` has a row for each name, with what the table's other columns say of it. `details_before` gives the same
+    from the rows before a date or a period's number.
     """
 
     names: Objects
@@ -56,9 +57,19 @@ class History:
     sales: Floats
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    first: Ints
     details: Table = field(default_factory=lambda: Table("", np.arange(0), {}, {}))
     path: Path | None = None
+    details_before: Callable[[Any], Table] | None = None
+
+    def before(self, count: int) -> "History":
+        """The first `count` periods, as if the file had ended there. Prices and other details are those known by then.
+
+        The names stay as they are, so that tables of items still line up. An item with no record yet has only NaN, or
+        zeros if gaps count as zeros.
+        """
+        periods = Periods(self.periods.unit, self.periods.edges[: count + 1])
+        details = self.details_before(periods.edges[-1]) if self.details_before else self.details
+        return replace(self, periods=periods, sales=self.sales[:, :count].copy(), details=details)
 
 
 def build_history(records: Records, options: HistoryOptions) -> History:
@@ -77,7 +88,6 @@ def build_history(records: Records, options: HistoryOptions) -> History:
         last = f"the last {periods.noun}, {periods.label(len(periods) - 1)}"
         (notes if options.last_period else warnings).append(f"Left out {last}, as only partly there{cure}.")
         sales, periods = sales[:, :-1], Periods(periods.unit, periods.edges[:-1])
-    launches = periods.edges[np.isnan(sales).argmin(axis=1)] if len(periods) else periods.edges
     missing = options.missing or ("zero" if records.is_log else None)
     sales = _gaps_settled(sales, periods, missing, source, notes)
     if options.period not in (None, periods.unit) and len(periods):
@@ -98,8 +108,7 @@ def build_history(records: Records, options: HistoryOptions) -> History:
         raise InputError(f"{source}: every quantity is zero, so there is nothing to plan")
     if (unseen := np.isnan(sales).all(axis=1)).any():
         notes.append(f"Left out {listing(records.names[unseen].tolist(), 5)}, with no {periods.noun} on record.")
-    first = np.clip(np.searchsorted(periods.edges, launches[~unseen], "right") - 1, 0, len(periods) - 1)
-    return History(records.names[~unseen], periods, sales[~unseen], tuple(notes), tuple(warnings), first)
+    return History(records.names[~unseen], periods, sales[~unseen], tuple(notes), tuple(warnings))
 
 
 def _looks_cut_short(sales: Floats, periods: Periods) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -39,6 +40,9 @@ def open_history(source: Any, table_format: TableFormat, options: HistoryOptions
 def history_of(export: Export, options: HistoryOptions, extras: Sequence[Column], time_unit: str | None) -> History:
     records = records_of(export)
     history = build_history(records, options)
-    details = details_of(export, records, history.names, extras, time_unit or history.periods.unit)
+    details_before = partial(details_of, export, records, history.names, extras, time_unit or history.periods.unit)
+    details = details_before(None)
     notes = (*export.raw.notes, *export.reading_notes(PERIOD, ITEM), *history.notes, *details.notes)
-    return replace(history, notes=tuple(dict.fromkeys(notes)), details=details, path=export.raw.path)
+    return replace(
+        history, notes=tuple(dict.fromkeys(notes)), details=details, path=export.raw.path, details_before=details_before
+    )
