@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from lotsize.base.arrays import Flags, Ints
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 50_000_000
+# Between the parts of a name that comes from several columns, as in "mug @ Leeds".
+KEY_SEPARATOR = " @ "
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ class TableFormat(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    columns: dict[str, str | int] = {}
+    columns: dict[str, str | int | list[str | int]] = {}
+    skip: list[str | int] = []
+    where: str | list[str] | None = None
     sheet: str | int | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -43,6 +47,26 @@ class TableFormat(BaseModel):
     date_order: Literal["day-first", "month-first"] | None = None
     header_row: int | None = Field(default=None, ge=1)
     totals_row: bool | None = None
+
+    @field_validator("skip", mode="before")
+    @classmethod
+    def _as_list(cls, headers: object) -> object:
+        return [headers] if isinstance(headers, str | int) else headers
+
+
+@dataclass(frozen=True)
+class HeaderUse:
+    """How one header was understood: the column that it was taken for, if any, why, and the setting that changes it.
+
+    A `question` stops the reading until a setting answers it, and its `reason` is the whole message.
+    """
+
+    position: int
+    header: str
+    column: str | None
+    reason: str
+    setting: str
+    question: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,3 +92,9 @@ class RawTable:
         """The table less some of its rows, with a note that says so."""
         cells = tuple(column[~skipped] for column in self.cells)
         return replace(self, cells=cells, rows=self.rows[~skipped], notes=(*self.notes, note))
+
+
+def header_label(raw: RawTable, position: int) -> str:
+    """A header for a message. A blank one goes by its number."""
+    is_index = raw.indexed and position == len(raw.headers) - 1
+    return " ".join(raw.headers[position].split()) or ("index" if is_index else f"column {position + 1}")

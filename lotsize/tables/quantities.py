@@ -9,8 +9,8 @@ from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
 from lotsize.tables.cells import Cells, quoted
 from lotsize.tables.columns import MAX_CELLS, Column
-from lotsize.tables.header_units import apply_header_units
 from lotsize.tables.headers import read_header
+from lotsize.tables.headers.units import apply_header_units
 from lotsize.tables.numerals import TWO_WAY, proven_marks
 
 # Columns whose numbers grow in step with the time unit, so that "25% per year" can be converted.

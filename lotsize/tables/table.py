@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from lotsize.base.arrays import Flags, Floats, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.printable import printable
+from lotsize.tables.columns import HeaderUse
 
 MAX_FAULTS_SHOWN = 100
 
@@ -19,6 +20,7 @@ MAX_FAULTS_SHOWN = 100
 class Table:
     """Empty cells are NaN. A series column is a 2-D array whose short rows end in NaN, and a column of pairs
     is such an array with a third axis of two. `bare_times` names the lengths of time that came with no unit.
+    `uses` says how each of the source's headers was understood.
     """
 
     source: str
@@ -28,6 +30,7 @@ class Table:
     notes: tuple[str, ...] = ()
     path: Path | None = None
     bare_times: frozenset[str] = frozenset()
+    uses: tuple[HeaderUse, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)

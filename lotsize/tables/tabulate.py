@@ -15,9 +15,10 @@ from lotsize.base.arrays import Flags, Floats, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.words import counted, listing
 from lotsize.tables.cells import Cells, as_text, objects
-from lotsize.tables.columns import Column, RawTable, TableFormat
-from lotsize.tables.header_units import check_holding_rate, check_time_units
+from lotsize.tables.columns import KEY_SEPARATOR, Column, RawTable, TableFormat
 from lotsize.tables.headers import header_label, match_headers
+from lotsize.tables.headers.meanings import STOCK_MOVEMENTS
+from lotsize.tables.headers.units import check_holding_rate, check_time_units
 from lotsize.tables.quantities import Notation, NumberColumn, find_notation
 from lotsize.tables.table import MAX_FAULTS_SHOWN, Table, raise_faults
 
@@ -47,10 +48,12 @@ def build_table(
     table_format: TableFormat,
     defaults: Mapping[str, Any],
     time_unit: str | None = None,
+    wary: bool = False,
 ) -> Table:
     """Match headers to `columns`, read the cells and check them. `defaults` fill missing columns and empty cells.
 
     Names must differ, unless the table has a `date` or `period` column and so several rows for each name.
+    With `wary`, no column of numbers is skipped unless it is plainly harmless.
     """
     if not len(raw.rows):
         raise InputError(f"{raw.source}: the table has no rows; add at least one")
@@ -60,20 +63,25 @@ def build_table(
         for column in columns
         if defaults.get(column.name) is not None
     }
-    matches = match_headers(raw, columns, table_format, fills)
+    matches = match_headers(raw, columns, table_format, fills, wary)
     notes = [*raw.notes, *matches.notes, *setting_notes]
     labels = {name: header_label(raw, found[0]) for name, found in matches.positions.items()}
-    if faults := matches.faults + check_time_units(columns, labels, time_unit, notes):
+    faults = matches.questions + matches.faults + check_time_units(columns, labels, time_unit, notes)
+    for name, found in matches.positions.items():
+        for at in found[1:] if name in table_format.columns else ():
+            faults += check_time_units(columns, labels | {name: header_label(raw, at)}, time_unit, [])
+    if faults := list(dict.fromkeys(faults)):
         raise_faults([f"{raw.source}: {fault}" for fault in faults], len(faults))
 
     wanted = {at: column for column in columns for at in matches.positions.get(column.name, ())}
-    wanted |= {at: replace(wanted[at], kind="number") for ats in matches.positions.values() if ats[1:] for at in ats}
+    joined = [at for found in matches.positions.values() if len(found) > 1 for at in found]
+    wanted |= {at: replace(wanted[at], kind="number") for at in joined if wanted[at].kind == "series"}
     cells, values = read_columns(raw, wanted, table_format, time_unit, notes)
     data: dict[str, NDArray[Any]] = {}
     for column in columns:
         found = matches.positions.get(column.name, [])
         if len(found) > 1:
-            data[column.name] = _side_by_side([cells[at] for at in found], [values[at] for at in found])
+            data[column.name] = _combined(column, [cells[at] for at in found], [values[at] for at in found])
         elif found:
             data[column.name] = values[found[0]]
         if column.name in fills:
@@ -92,7 +100,7 @@ def build_table(
     raise_cell_faults(raw, cells, data.get("name"))
     notes += check_holding_rate(data["holding_rate"], time_unit) if "holding_rate" in data else []
     bare = frozenset(wanted[at].name for at in cells if cells[at].bare_time)
-    return Table(raw.source, raw.rows, data, labels, tuple(dict.fromkeys(notes)), raw.path, bare)
+    return Table(raw.source, raw.rows, data, labels, tuple(dict.fromkeys(notes)), raw.path, bare, matches.uses)
 
 
 def read_columns(
@@ -144,6 +152,18 @@ def _needed(column: Column, present: set[str]) -> bool:
 
 def _empty(values: NDArray[Any]) -> Flags:
     return np.asarray(values == "" if values.dtype == object else np.isnan(values.reshape(len(values), -1)[:, 0]))
+
+
+def _combined(column: Column, cells: Sequence[Cells], parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Several columns as one: a key of texts, a list, or a sum."""
+    if column.kind == "text":
+        return objects([KEY_SEPARATOR.join(filter(None, key)) for key in zip(*parts, strict=True)])
+    if column.kind in ("date", "pairs"):
+        raise InputError(f"columns.{column.name}: several columns cannot make one; give one header")
+    if column.kind == "series" and column.name not in STOCK_MOVEMENTS:
+        return _side_by_side(cells, parts)
+    total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+    return total[:, None] if column.kind == "series" else total
 
 
 def _side_by_side(cells: Sequence[Cells], columns: Sequence[Floats]) -> Floats:

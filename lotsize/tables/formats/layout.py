@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from lotsize.tables.numerals import parse_number
 from lotsize.tables.table import MAX_FAULTS_SHOWN, raise_faults
 
 _SEARCHED = 100
-_UNIT_WORDS = re.compile(r"(?:units?|pcs|pieces|each|ea|kg|[gltm]|cases|boxes|order|setup|per|text|date|1?000s?)*")
+_UNIT_WORDS = re.compile(r"(?:units?|pcs|piece|each|ea|kg|[gltm]|cases|boxes|order|setup|per|text|date|1?000s?)*")
 
 
 def find_table(grid: Grid, table_format: TableFormat) -> RawTable:
@@ -109,7 +110,8 @@ def is_number(cell: Any) -> bool:
 
 
 def _known(row: Sequence[Any], table_format: TableFormat) -> int:
-    mapped = {read_header(str(header)).key for header in table_format.columns.values()} - {""}
+    given = (headers if isinstance(headers, list) else [headers] for headers in table_format.columns.values())
+    mapped = {read_header(str(header)).key for header in chain.from_iterable(given)} - {""}
     texts = {cell for cell in row[:200] if isinstance(cell, str)}
     return sum(is_known_header(text) or read_header(text).key in mapped for text in texts)
 

@@ -9,13 +9,16 @@ from lotsize.base.arrays import Floats
 from lotsize.base.periods import DAYS
 from lotsize.tables.cells import Cells
 from lotsize.tables.columns import Column
-from lotsize.tables.headers import read_header
+from lotsize.tables.headers.meanings import COUNTS
+from lotsize.tables.headers.words import read_header
+from lotsize.tables.numerals import CURRENCY_SIGNS, CURRENCY_WORDS
 
 # Columns whose numbers change with the time unit, and columns that may be percentages.
 _TIMED = re.compile(r"demand|mean|sd|advance|.*holding_.*|backorder_cost|lead_time|m.._production")
 _FRACTION = re.compile(r"cv|.*(rate|level|service|share|fraction|probability|correlation).*")
-_COUNTS = ("min_order", "capacity", "on_hand", "min_production", "max_production")
-_CONTAINER = re.compile(r"\b(cases|packs|cartons|boxes|pallets)\b", re.IGNORECASE)
+_COUNTS = sorted(COUNTS - {"pack_size"} | {"capacity", "min_production", "max_production"})
+_CONTAINERS = {"cases", "packs", "cartons", "boxes", "pallets"}
+_CURRENCY_SIGN = re.compile(f"[{CURRENCY_SIGNS}]|(?i:\\b(?:{'|'.join(CURRENCY_WORDS)})\\b)")
 _PERCENT_SIGN = re.compile("[%\uff05]")
 
 
@@ -53,12 +56,12 @@ def check_time_units(
 
 def _other_containers(headers: Mapping[str, str]) -> list[str]:
     """Faults for limits and stock that are counted in cases or pallets when demand is not."""
-    counted = {name: _CONTAINER.search(headers[name]) for name in _COUNTS if name in headers}
-    demand = (headers.get("demand") or headers.get("mean") or "").lower()
+    demand = headers.get("demand") or headers.get("mean")
+    others = _CONTAINERS - set(read_header(demand).words) if demand else set()
     return [
-        f"'{match.string}' is counted in {match[1]}, and demand is not; use the demand's units, and rename it"
-        for match in counted.values()
-        if match and demand and match[1].lower() not in demand
+        f"'{headers[name]}' is counted in {word}, and demand is not; use the demand's units, and rename it"
+        for name in _COUNTS
+        for word in others.intersection(read_header(headers.get(name, "")).words)
     ]
 
 
@@ -81,6 +84,8 @@ def apply_header_units(
     header = read_header(label)
     if not (cells.text or header.percent or header.time_unit):
         return values
+    if column.name in COUNTS:
+        cells.reject(cells.where(_CURRENCY_SIGN), f"{{}} is money, and {column.name} counts units; enter units")
     signed = (
         cells.where(_PERCENT_SIGN) if "%" in cells.text or not cells.text.isascii() else np.zeros(len(values), bool)
     )

@@ -1,0 +1,101 @@
+"""What a header may stand for, going by its words alone."""
+
+from functools import lru_cache
+
+from lotsize.tables.headers.vocabulary import Phrase, Vocabulary, vocabulary
+from lotsize.tables.headers.words import Header, read_header
+
+# A rank says how sure a match is: 0 for the column's own name, 1 for that name with units, and then a step for each
+# choice in the vocabulary. A match that needs qualifiers or a translation comes after all of those.
+LOOSE = 10
+
+QUANTITIES = {"demand", "quantity", "mean"}
+STOCK_MOVEMENTS = {"on_order", "in_transit", "backlog", "allocated", "blocked"}
+# Numbers of units, which a header in money or in days cannot be.
+COUNTS = STOCK_MOVEMENTS | {"on_hand", "available", "safety_stock", "max_stock", "reorder_point", "order_up_to"}
+COUNTS |= {"min_order", "max_order", "pack_size"}
+DATES = {"date", "period", "due_date"}
+LABELS = DATES | {"name", "description", "vendor", "supplier", "resource", "shared_setup", "parent", "component"}
+LABELS |= {"level", "location", "status", "order_number", "customer"}
+
+
+def rank(text: str, name: str) -> int | None:
+    """How surely a header stands for the column `name`: the lower, the surer. None if it does not."""
+    header, own = read_header(text), read_header(name)
+    if header.key == own.key and not _in_other_units(header, name):
+        return None if name == "holding_cost" and header.percent else 0
+    if name in vocabulary().columns:
+        return _ranks(header, vocabulary()).get(name)
+    return 1 if header.stem in (own.key, "".join(own.words)) else None
+
+
+def meaning(text: str) -> str | None:
+    """The column that a header most surely stands for, whether or not a model reads it.
+
+    >>> meaning("Supplier MOQ"), meaning("Qté en transit"), meaning("Colour")
+    ('min_order', 'in_transit', None)
+    """
+    ranks = _ranks(read_header(text), vocabulary())
+    return min(ranks, key=ranks.__getitem__, default=None)
+
+
+def is_known_header(text: str) -> bool:
+    return meaning(text) is not None
+
+
+def mentions(text: str, name: str) -> bool:
+    """Whether a header has a word that hints at the column `name`, whatever else it says."""
+    return _longest(text, vocabulary().cues.get(name, [])) > 0
+
+
+def cued(text: str) -> list[str]:
+    """The columns that a header hints at, the likeliest first."""
+    lengths = {name: _longest(text, cues) for name, cues in vocabulary().cues.items()}
+    return sorted(filter(lengths.get, lengths), key=lambda name: -lengths[name])
+
+
+def is_harmless(text: str) -> bool:
+    """Whether a header plainly names something that changes no plan, such as a weight or a barcode."""
+    known = vocabulary()
+    cue = max(_longest(text, cues) for name, cues in known.cues.items() if name in COUNTS or name == "lead_time")
+    return _longest(text, known.lists["harmless"]) >= max(cue, 1)
+
+
+def says_inactive(cell: str) -> bool:
+    """Whether a cell says no more than "Discontinued", "Cancelled" or the like."""
+    return read_header(cell).core in vocabulary().lists["inactive"]
+
+
+def _longest(text: str, phrases: list[Phrase]) -> int:
+    words = set(read_header(text).words)
+    return max((len(phrase) for phrase in phrases if phrase <= words), default=0)
+
+
+def _in_other_units(header: Header, name: str) -> bool:
+    if name in COUNTS:
+        return header.money or header.percent or header.time_unit is not None
+    return name in QUANTITIES and (header.money or header.percent)
+
+
+@lru_cache(maxsize=20_000)
+def _ranks(header: Header, known: Vocabulary) -> dict[str, int]:
+    """The rank of every column that has a phrase for all of the header's core, and no word that the header lacks."""
+    words = set(header.words) - known.fillers
+    if not header.core <= known.known:
+        return {}
+    found = []
+    for name, phrases in known.columns.items():
+        allowed = [] if name in LABELS else known.qualifiers["any"] + known.qualifiers.get(name, [])
+        for phrase, step in phrases.items():
+            if phrase <= words and (phrase & header.core or phrase == words):
+                extra = header.core - phrase
+                if extra <= set().union(*allowed):
+                    found.append((name, phrase, step + LOOSE * (bool(extra) + header.translated)))
+    # "Stock (on order)" is not "stock".
+    longest = max((len(phrase - header.core) for _, phrase, _ in found), default=0)
+    ranks: dict[str, int] = {}
+    for name, phrase, step in found:
+        if len(phrase - header.core) == longest and not _in_other_units(header, name):
+            meant = "holding_rate" if name == "holding_cost" and header.percent else name
+            ranks[meant] = min(step, ranks.get(meant, step))
+    return ranks
