@@ -10,6 +10,9 @@ _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>'
 
 
 def on_page_content(page_html: str, **_: Any) -> str:
-    return _FORMULA.sub(
-        lambda found: convert(html.unescape(found[2]), display="block" if found[1] == "div" else "inline"), page_html
-    )
+    return _FORMULA.sub(_mathml, page_html)
+
+
+def _mathml(formula: re.Match[str]) -> str:
+    tag, latex = formula.groups()
+    return convert(html.unescape(latex), display="block" if tag == "div" else "inline")

@@ -16,7 +16,19 @@ def report_progress(task: str, done: float, total: float | None = None) -> None:
 
 @contextmanager
 def watch_progress(listener: Listener | None) -> Iterator[None]:
-    """Send progress to `listener(task, done, total)` inside this block; None silences it."""
+    """Follow the progress of long runs inside a `with` block.
+
+    Parameters
+    ----------
+    listener
+        Called as `listener(task, done, total)`; `total` is None where the end is unknown. None silences progress.
+
+    Examples
+    --------
+    >>> with watch_progress(print):
+    ...     report_progress("Solving", 1, 4)
+    Solving 1 4
+    """
     token = _listener.set(listener)
     try:
         yield

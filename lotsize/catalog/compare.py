@@ -93,7 +93,27 @@ def _excess(costs: "pd.Series[float]", base: float) -> "pd.Series[float]":
 
 
 def compare(problem: Problem, **options: Any) -> Comparison:
-    """Solve a problem in every way that applies to it. `options`, such as a seed, go to every solve."""
+    """Solve a problem by every policy, class of intervals and method that applies to it.
+
+    Parameters
+    ----------
+    problem
+        Of any model.
+    **options
+        Those of `solve` that every plan shares, such as a `seed` or a `time_limit`.
+
+    Returns
+    -------
+    Comparison
+        With its `plans`, the `cheapest` of them, and the best `lower_bound`.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> bolt = {"name": "bolt", "demand": 100, "holding_cost": 2, "setup_cost": 0}
+    >>> round(compare(lotsize.JointProblem(major_setup_cost=100, items=[bolt])).cheapest.cost)
+    200
+    """
     shared = {key: value for key, value in options.items() if value is not None}
     problem.options(**shared)
     choices, plans, refusals = [], [], {}

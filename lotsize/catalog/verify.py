@@ -57,9 +57,33 @@ class Verification(Displayable):
 def verify(
     problem: Problem, plan: Plan | Source | None = None, time_limit: float | None = None, **options: Any
 ) -> Verification:
-    """Check our plan under `options`, or the given `plan`: a Plan, a saved file, or a mapping of one's own decisions.
+    """Check a plan and its bound by means that do not rely on the algorithm: a replay, and an exact model.
 
-    `time_limit` is in seconds, for the exact model; the default is 60.
+    Parameters
+    ----------
+    problem
+        The problem that the plan is for.
+    plan
+        A `Plan`, a saved file, or a mapping of your own decisions. By default, the problem is solved first.
+    time_limit
+        Seconds for the exact model; 60 by default.
+    **options
+        Those of `solve`, if no plan is given.
+
+    Returns
+    -------
+    Verification
+        It is true if no check failed. Its `checks` say what each found.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> bolt = {"name": "bolt", "demand": 100, "holding_cost": 2, "setup_cost": 0}
+    >>> problem = lotsize.JointProblem(major_setup_cost=100, items=[bolt])
+    >>> verify(problem).passed
+    True
+    >>> verify(problem, {"intervals": {"bolt": 2}, "cost": 200}).passed  # that plan costs 250
+    False
     """
     if not isinstance(problem, Problem):
         raise InputError(f"verify takes a problem first, not {type(problem).__name__}; call verify(problem, plan)")
@@ -77,8 +101,6 @@ def verify(
 
 def _calendar_check(plan: Plan, stated: Any) -> Iterator[Check]:
     if isinstance(stated, Mapping):
-        actual = plan.calendar(stated.get("horizon"), stated.get("start"), **stated.get("options", {})).to_dict()[
-            "calendar"
-        ]["orders"]
-        same = not differing(stated.get("orders"), actual)
+        calendar = plan.calendar(stated.get("horizon"), stated.get("start"), **stated.get("options", {}))
+        same = not differing(stated.get("orders"), calendar.to_dict()["calendar"]["orders"])
         yield Check.that("calendar", same, f"its orders are {'' if same else 'not '}those that the plan gives")

@@ -39,7 +39,8 @@ def item_details(tables: Sequence[Table], columns: Sequence[Column]) -> dict[str
 
 
 def is_price(header: str) -> bool:
-    return read_header(header).stem in ("price", "unitprice")
+    words = read_header(header).words
+    return "price" in words and {"purchase", "cost", "buy"}.isdisjoint(words)
 
 
 def doubted_lead_time(table: Table, unit: str | None) -> list[str]:
