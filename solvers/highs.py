@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from lotsize.base.arrays import Floats, Ints
+from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.deadline import Deadline, in_time
 from lotsize.base.errors import InputError
 from lotsize.solvers.interrupt import run_interruptibly
@@ -99,7 +99,7 @@ class Highs:
         for row in rows:
             self.core.changeRowBounds(row, *(self.row_limits[row] if enforced else (-math.inf, math.inf)))
 
-    def allow_binaries(self, columns: Ints, allowed: Floats) -> None:
+    def allow_binaries(self, columns: Ints, allowed: Flags) -> None:
         """Hold at zero those of these binary columns that are not `allowed`, and free the others."""
         self.upper[columns] = allowed
         self.core.changeColsBounds(len(columns), columns.astype(np.int32), self.lower[columns], self.upper[columns])

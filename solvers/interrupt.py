@@ -9,6 +9,7 @@ from lotsize.base.progress import report_progress
 # HiGHS stops at its next callback. Presolve makes none, so after this long it is left to stop by itself.
 STOP_SECONDS = 0.5
 _WAKE_SECONDS = 0.5
+TASK = "Solving the exact model (seconds)"
 
 
 def run_interruptibly(core: Any, deadline: Deadline) -> None:
@@ -38,7 +39,7 @@ def run_interruptibly(core: Any, deadline: Deadline) -> None:
     try:
         threading.Thread(target=work, name="HiGHS", daemon=True).start()
         while not done.wait(_WAKE_SECONDS):
-            report_progress("Solving the exact model (seconds)", deadline.elapsed, deadline.seconds)
+            report_progress(TASK, deadline.elapsed, deadline.seconds)
     except BaseException:
         stop.set()
         done.wait(STOP_SECONDS)

@@ -56,11 +56,7 @@ def solve_model(model: Any, time_limit: float | None = None, gap: float = SOLVER
             program = Program(model)
     except OutOfTime:
         return Outcome(SolverStatus.TIME_LIMIT, None, None, deadline.elapsed)
-    return outcome_of(program, solve_program(program, deadline, gap), deadline)
-
-
-def outcome_of(program: Program, run: Run, deadline: Deadline) -> Outcome:
-    """Load a run's point into the model, or find why there is none."""
+    run = solve_program(program, deadline, gap)
     if run.status == SolverStatus.INFEASIBLE:
         conflict = program.contradictions[:1] or find_conflict(program, deadline)
         return Outcome(run.status, None, None, deadline.elapsed, conflict)
@@ -106,10 +102,10 @@ def _checked_run(program: Program, deadline: Deadline, gap: float, start: Floats
         if highs.money < money:
             again = approximate(highs, deadline, gap, run.point)
             run = Run(SolverStatus.TIME_LIMIT, run.point, -math.inf) if again.point is None else again
-    return _repaired(highs, run, deadline, gap)
+    return repaired(highs, run, deadline, gap)
 
 
-def _repaired(highs: Highs, run: Run, deadline: Deadline, gap: float) -> Run:
+def repaired(highs: Highs, run: Run, deadline: Deadline, gap: float) -> Run:
     """The run with exact integers. If rounding them breaks a row, the other columns are solved for again."""
     if run.point is None:
         return run
@@ -119,7 +115,7 @@ def _repaired(highs: Highs, run: Run, deadline: Deadline, gap: float) -> Run:
         return Run(run.status, point, run.bound)
     if (exact := with_integers_of(highs, point, deadline)) is not None:
         point = program.tidied(exact)
-        cost = program.objective.at(point)
+        cost = highs.objective.at(point)
         still_proven = cost - run.bound <= (gap + SOLVER_GAP) * abs(cost)
         if not program.broken(point) and (still_proven or run.status == SolverStatus.TIME_LIMIT):
             return Run(run.status, point, run.bound)

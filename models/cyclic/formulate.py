@@ -1,7 +1,7 @@
 """The constant-demand formulations, by model and options."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -14,15 +14,25 @@ from lotsize.models.cyclic.intervals import Grid
 
 DEFAULT_WIDEN = 4.0
 MOST_RATIO = 1_000
-_FORMULATIONS: dict[str, Callable[[Any, Grid, str | None], Any]] = {
-    "families": families.formulate,
-    "joint": joint.formulate,
-    "distribution": distribution.formulate,
-    "serial": serial.formulate,
+
+
+class Formulation(NamedTuple):
+    """`scales` says that a longer base changes only the costs, and which multiples the limits allow."""
+
+    formulate: Callable[[Any, Grid, str | None], Any]
+    scales: bool = True
+
+
+_FORMULATIONS = {
+    "families": Formulation(families.formulate, scales=False),
+    "joint": Formulation(joint.formulate),
+    "distribution": Formulation(distribution.formulate),
+    "serial": Formulation(serial.formulate),
 }
 
 
-def build(problem: CyclicProblem, options: Options, widen: float = DEFAULT_WIDEN) -> Any:
+def build(problem: CyclicProblem, options: Options, widen: float = DEFAULT_WIDEN, split_base: bool = False) -> Any:
+    """With `split_base`, a free base is left to `solvers.parametric` where the formulation allows it."""
     assert isinstance(options, CyclicOptions)
     if options.intervals == "integer-ratio" and not 1 <= (options.max_ratio or 0) <= MOST_RATIO:
         raise InputError(
@@ -34,9 +44,9 @@ def build(problem: CyclicProblem, options: Options, widen: float = DEFAULT_WIDEN
         limited = (problem.shortest_intervals > 0) | (problem.longest_intervals < np.inf)
         cause = "nonstationary batches vary in size, so limits are not supported with a backorder_cost"
         problem.table.reject(limited & (problem.backorder_costs < np.inf), None, f"{cause}; use the stationary policy")
-    model = _formulate(
-        problem, Grid(options.intervals, problem.base_period, options.max_ratio or 1, widen), options.policy
-    )
+    split_base = split_base and not problem.base_period and _FORMULATIONS[problem.model].scales
+    grid = Grid(options.intervals, problem.base_period, options.max_ratio or 1, widen, split_base)
+    model = _formulate(problem, grid, options.policy)
     model.options = options
     return model
 
@@ -55,7 +65,7 @@ def relaxation(problem: CyclicProblem, policy: str | None = None) -> Any:
 def _formulate(problem: CyclicProblem, grid: Grid, policy: str | None) -> Any:
     if getattr(problem, "group_by", None):
         raise InputError("group_by: each group has a model of its own; take one of problem.groups(), or remove the key")
-    model = _FORMULATIONS[problem.model](problem, grid, policy)
+    model = _FORMULATIONS[problem.model].formulate(problem, grid, policy)
     model.problem = problem
     if hasattr(model, "row"):
         model.interval = pyo.Expression(list(model.row), rule=lambda _, name: model.row[name].interval)

@@ -3,6 +3,7 @@
 Every interval is `multiple * base`, and binaries pick the multiple. With `base_period` the base is a number, so an
 interval and its frequency are both linear in the binaries: a MILP. With a free base they are products of a binary and
 `base` or `1 / base`. Those products have an exact linear form, which leaves one convex constraint: a MINLP.
+Or the base is split off: the model is the MILP at the lowest base, and `solvers.parametric` searches the others.
 """
 
 import math
@@ -13,7 +14,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from lotsize.cyclic.base import SLACK
+from lotsize.base.deadline import check_time
+from lotsize.base.tolerances import LIMIT_SLACK, ROUND_OFF
 
 
 class Span(NamedTuple):
@@ -35,6 +37,7 @@ class Grid:
     base_period: float | None = None
     max_ratio: int = 1
     widen: float = 1.0
+    split_base: bool = False
 
     @property
     def free_ratios(self) -> bool:
@@ -50,14 +53,14 @@ class Grid:
 
     def multiples(self, base: Span, span: Span, fractions: bool = False) -> dict[float, Span]:
         """Each multiple that can put an interval in `span`, with the bases for which it does."""
-        ladder: list[float]
+        offered: list[float]
         if self.kind == "power-of-two":
-            ladder = [2**power for power in range(math.ceil(math.log2(span.high / base.low)) + 1)]
+            offered = [2**power for power in range(math.ceil(math.log2(span.high / base.low)) + 1)]
         else:
-            ladder = [1 / ratio for ratio in range(self.max_ratio, 1, -1) if fractions and self.free_ratios]
-            ladder += range(1, self.max_ratio + 1)
-        bases = {multiple: base.within(span.low / multiple, span.high / multiple) for multiple in ladder}
-        return {at: Span(min(low, high), high) for at, (low, high) in bases.items() if low <= high * (1 + SLACK)}
+            offered = [1 / ratio for ratio in range(self.max_ratio, 1, -1) if fractions and self.free_ratios]
+            offered += range(1, self.max_ratio + 1)
+        bases = {multiple: base.within(span.low / multiple, span.high / multiple) for multiple in offered}
+        return {at: Span(min(low, high), high) for at, (low, high) in bases.items() if low <= high * (1 + LIMIT_SLACK)}
 
 
 class Intervals:
@@ -68,6 +71,11 @@ class Intervals:
         if grid.base_period:
             model.base = pyo.Param(initialize=grid.base_period)
             model.base_frequency = pyo.Param(initialize=1 / grid.base_period)
+        elif grid.split_base:
+            model.base = pyo.Param(initialize=base.low, mutable=True)
+            model.base_frequency = pyo.Param(initialize=1 / base.low, mutable=True)
+            model.highest_base = base.high
+            model.windows = []
         elif grid.kind != "continuous":
             model.base = pyo.Var(bounds=base)
             model.base_frequency = pyo.Var(bounds=(1 / base.high, 1 / base.low))
@@ -75,18 +83,22 @@ class Intervals:
 
     def add(self, block: Any, span: Span, reference: bool = False, fractions: bool = False) -> None:
         """Give `block` an interval in `span`. Under integer ratios with a free base, the `reference` is the base."""
+        check_time()
         if self.grid.kind == "continuous":
             block.interval = pyo.Var(bounds=(min(span), span.high))
             block.frequency = pyo.Expression(expr=1 / block.interval)
             return
-        bases: dict[float, Span] | None = {1: self.base} if reference and self.grid.free_ratios else None
-        options = bases or self.grid.multiples(self.base, span, fractions)
+        is_base = reference and self.grid.free_ratios
+        options: dict[float, Span] = {1: self.base} if is_base else self.grid.multiples(self.base, span, fractions)
         block.multiples = pyo.Set(initialize=list(options))
         block.uses = pyo.Var(block.multiples, domain=pyo.Binary)
         block.one_multiple = pyo.Constraint(expr=sum(block.uses.values()) == 1 if options else _never(block))
-        if self.grid.base_period:
-            block.base = pyo.Expression(block.multiples, rule=lambda _, at: self.model.base * block.uses[at])
-            block.base_frequency = pyo.Expression(block.multiples, rule=lambda _, at: block.uses[at] / self.model.base)
+        if self.grid.split_base:
+            self.model.windows += [(block.uses[at], *bases) for at, bases in options.items()]
+        if self.grid.base_period or self.grid.split_base:
+            base, frequency = self.model.base, self.model.base_frequency
+            block.base = pyo.Expression(block.multiples, rule=lambda _, at: base * block.uses[at])
+            block.base_frequency = pyo.Expression(block.multiples, rule=lambda _, at: frequency * block.uses[at])
         else:
             self._share_out_base(block, options)
         block.interval = pyo.Expression(expr=sum(at * block.base[at] for at in options))
@@ -99,6 +111,7 @@ class Intervals:
             return
 
         def share(block: Any, divisor: float) -> Any:
+            check_time()
             return sum(block.uses[at] for at in block.multiples if is_whole(at / divisor))
 
         owner.nested = pyo.Constraint(shorter.multiples, rule=lambda _, at: share(shorter, at) <= share(longer, at))
@@ -109,11 +122,13 @@ class Intervals:
 
     def in_whole_ratio(self, block: Any, other: Any) -> None:
         """Make either interval a whole multiple of the other. Powers of two and ratios of a free base always are."""
+
+        def partners(multiple: float) -> Any:
+            check_time()
+            return sum(other.uses[at] for at in other.multiples if fits(multiple, at))
+
         if self.grid.kind == "integer-ratio" and self.grid.base_period:
-            block.whole_ratio = pyo.Constraint(
-                block.multiples,
-                rule=lambda _, at: block.uses[at] <= sum(other.uses[to] for to in other.multiples if fits(at, to)),
-            )
+            block.whole_ratio = pyo.Constraint(block.multiples, rule=lambda _, at: block.uses[at] <= partners(at))
 
     def _share_out_base(self, block: Any, options: dict[float, Span]) -> None:
         """`block.base[m]` is the base if the multiple `m` is used and else zero; `base_frequency` likewise."""
@@ -129,6 +144,7 @@ class Intervals:
 
 def tie_to_base(rules: Any, span: Span, amount: Any, times_base: Any, over_base: Any) -> None:
     """Linear limits on `amount * base` and `amount / base`, for a base in `span`. Both vanish with `amount`."""
+    check_time()
     low, high = span
     rules.add(times_base >= low * amount)
     rules.add(times_base <= high * amount)
@@ -139,7 +155,7 @@ def tie_to_base(rules: Any, span: Span, amount: Any, times_base: Any, over_base:
 
 
 def is_whole(ratio: float) -> bool:
-    return abs(ratio - round(ratio)) < 1e-9 * ratio
+    return abs(ratio - round(ratio)) < ROUND_OFF * ratio
 
 
 def fits(one: float, other: float) -> bool:

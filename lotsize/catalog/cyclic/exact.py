@@ -1,9 +1,11 @@
 """`method="exact"` for constant demand: build the Pyomo model, solve it, and read its schedule."""
 
-import time
 from dataclasses import dataclass, replace
+from typing import Any
 
+from lotsize.base.deadline import Deadline, OutOfTime
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import ROUND_OFF, SOLVER_GAP
 from lotsize.base.words import amount
 from lotsize.core.plan import Status
 from lotsize.cyclic.base import CyclicOptions, CyclicProblem
@@ -11,11 +13,16 @@ from lotsize.cyclic.saved import read_schedule
 from lotsize.cyclic.schedule import Schedule
 from lotsize.models import decisions
 from lotsize.models.cyclic.formulate import build
-from lotsize.solvers import SolverStatus, solve_model
+from lotsize.solvers import Outcome, SolverStatus, solve_model
+from lotsize.solvers.parametric import solve_parametric
 
-DEFAULT_TIME_LIMIT, DEFAULT_GAP = 60.0, 1e-6
+DEFAULT_TIME_LIMIT = 60.0
 MOST_ROWS = 5_000
 FIRST_RATIO, LAST_RATIO = 16, 512
+# Naming the limits that clash gets this long, and names this many.
+_NAMING_SECONDS, _MOST_NAMED = 10.0, 8
+# Multiples are whole, so an interval above this share of the last one on offer is that last one.
+_AT_LAST_LEVEL = 0.75
 
 
 class NoPlan(InputError):
@@ -36,53 +43,76 @@ class ExactResult:
     notes: tuple[str, ...] = ()
 
 
-def solve_exact(problem: CyclicProblem, options: CyclicOptions) -> ExactResult:
+def solve_exact(problem: CyclicProblem, options: CyclicOptions, deadline: Deadline | None = None) -> ExactResult:
+    """`deadline` is for a caller that has already spent some of the options' time limit, as on loading Pyomo."""
+    if deadline is None or deadline.seconds is None:
+        deadline = Deadline(options.time_limit or DEFAULT_TIME_LIMIT)
     if (rows := int((problem.demands > 0).sum())) > MOST_ROWS:
         raise InputError(f"the exact model takes up to {MOST_ROWS:,} rows, not {rows:,}; use the method 'best'")
-    seconds = options.time_limit or DEFAULT_TIME_LIMIT
     if options.intervals == "integer-ratio" and options.max_ratio is None:
-        return _with_enough_ratios(problem, options, seconds)
-    return _solve(problem, options, seconds)
+        return _with_enough_ratios(problem, options, deadline)
+    return _solve(problem, options, deadline)
 
 
-def _solve(problem: CyclicProblem, options: CyclicOptions, seconds: float) -> ExactResult:
-    started, gap = time.monotonic(), options.gap or DEFAULT_GAP
-    model = build(problem, options, widen=1)
-    outcome = solve_model(model, max(seconds - (time.monotonic() - started), 0), gap)
+def _solve(problem: CyclicProblem, options: CyclicOptions, deadline: Deadline) -> ExactResult:
+    gap = options.gap or SOLVER_GAP
     searched = options.intervals + (f" (max_ratio {options.max_ratio})" if options.max_ratio else "")
+    model, outcome = _solved_model(problem, options, deadline, split_base=True)
     if outcome.status == SolverStatus.INFEASIBLE:
-        places = dict.fromkeys(name.rsplit(".", 1)[0] for name in outcome.conflict if not name.startswith("reciprocal"))
-        clash = ", ".join(place.removeprefix("row[").removesuffix("]").strip("'") for place in list(places)[:8])
-        raise NoPlan(f"no {searched} plan fits the limits of {clash}; widen them", outcome.status)
+        naming = deadline.share(1, _NAMING_SECONDS)
+        conflict = outcome.conflict or _solved_model(problem, options, naming, split_base=False)[1].conflict
+        raise NoPlan(f"no {searched} plan fits the limits{_of_rows(conflict)}; widen them", outcome.status)
     if outcome.objective is None:
-        raise NoPlan(f"the exact model found no plan in {seconds:.3g} s; raise time_limit, or use the method 'best'")
-    schedule, bound = read_schedule(problem, decisions(model)), max(outcome.bound or 0.0, 0.0)
-    proven = f"no {searched} plan costs less than {amount(bound)}."
+        cure = "raise time_limit, or use the method 'best'"
+        raise NoPlan(f"the exact model found no plan in {deadline.seconds:.3g} s; {cure}")
+    schedule = read_schedule(problem, decisions(model))
+    bound = max(outcome.bound or 0.0, 0.0)
+    open_level = getattr(model, "open_level", None)
     if outcome.status == SolverStatus.TIME_LIMIT:
-        return ExactResult(schedule, Status.TIME_LIMIT, bound, (f"The solver stopped after {seconds:.3g} s; {proven}",))
-    if (level := getattr(model, "open_level", None)) and schedule.intervals.max() > 0.75 * level * model.base():
-        return ExactResult(
-            schedule, Status.FEASIBLE, bound, (f"A very small family may gain by waiting longer; {proven}",)
-        )
-    if outcome.objective - bound > 2 * DEFAULT_GAP * outcome.objective:
-        return ExactResult(schedule, Status.FEASIBLE, bound, (f"The solver stopped within a gap of {gap:g}; {proven}",))
-    return ExactResult(schedule, Status.OPTIMAL, bound)
+        status, doubt = Status.TIME_LIMIT, f"The solver stopped after {deadline.seconds:.3g} s"
+    elif open_level and schedule.intervals.max() > _AT_LAST_LEVEL * open_level * model.base():
+        status, doubt = Status.FEASIBLE, "A very small family may gain by waiting longer"
+    elif outcome.objective - bound > 2 * SOLVER_GAP * outcome.objective:
+        status, doubt = Status.FEASIBLE, f"The solver stopped within a gap of {gap:g}"
+    else:
+        return ExactResult(schedule, Status.OPTIMAL, bound)
+    return ExactResult(schedule, status, bound, (f"{doubt}; no {searched} plan costs less than {amount(bound)}.",))
 
 
-def _with_enough_ratios(problem: CyclicProblem, options: CyclicOptions, seconds: float) -> ExactResult:
+def _solved_model(
+    problem: CyclicProblem, options: CyclicOptions, deadline: Deadline, split_base: bool
+) -> tuple[Any, Outcome]:
+    try:
+        with deadline.enforced():
+            model = build(problem, options, widen=1, split_base=split_base)
+    except OutOfTime:
+        return None, Outcome(SolverStatus.TIME_LIMIT, None, None, deadline.elapsed)
+    if not hasattr(model, "windows"):
+        return model, solve_model(model, deadline.left, options.gap or SOLVER_GAP)
+    # The last digits cost this search little.
+    parts = model.base, model.base_frequency, model.highest_base, model.windows
+    return model, solve_parametric(model, *parts, deadline, options.gap or ROUND_OFF)
+
+
+def _of_rows(conflict: tuple[str, ...]) -> str:
+    """The rows that own these constraints, as words to follow "the limits"."""
+    blocks = dict.fromkeys(name.rsplit(".", 1)[0] for name in conflict if not name.startswith("reciprocal"))
+    names = [block.removeprefix("row[").removesuffix("]").strip("'") for block in blocks]
+    return f" of {', '.join(names[:_MOST_NAMED])}" if names else ""
+
+
+def _with_enough_ratios(problem: CyclicProblem, options: CyclicOptions, deadline: Deadline) -> ExactResult:
     """Double the largest ratio until the plan stays well below it. That proves nothing of larger ratios."""
-    deadline, ratio, result = time.monotonic() + seconds, FIRST_RATIO, None
+    ratio, result = FIRST_RATIO, None
     while True:
         last = ratio >= LAST_RATIO
         try:
-            found = _solve(
-                problem, options.model_copy(update={"max_ratio": ratio}), max(deadline - time.monotonic(), 0)
-            )
+            found = _solve(problem, options.model_copy(update={"max_ratio": ratio}), deadline)
         except NoPlan as error:
-            if result is None and (last or error.status == SolverStatus.TIME_LIMIT):
-                raise
             if result is not None:
                 return result
+            if last or error.status == SolverStatus.TIME_LIMIT:
+                raise
         else:
             if found.status is not Status.OPTIMAL:
                 return result or found
