@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from itertools import chain
 from numbers import Real
 from typing import Any
 
@@ -22,13 +21,11 @@ from lotsize.tables.dates import date_orders, parse_date
 from lotsize.tables.numerals import CURRENCY_SIGNS, OTHER_MARK, TWO_WAY, parse_number, parse_numbers, unwrapped
 from lotsize.tables.table import MAX_FAULTS_SHOWN
 
-_LISTS = (list, tuple, range, np.ndarray, pd.Series)
+UNCALCULATED = "=(formula with no saved result)"
+LISTS = (list, tuple, range, np.ndarray, pd.Series)
 _LENGTH = re.compile(r"\s*((?:every\s+)?)([\d.,]*)(\s*[a-z]{2,}\s*)", re.IGNORECASE)
 _RATE_UNITS = {unit: unit for unit in DAYS} | {"annum": "year", "yr": "year", "mo": "month", "wk": "week", "hr": "hour"}
 _RATE = re.compile(rf"(?:/ ?| per | an? )({'|'.join(_RATE_UNITS)})$", re.IGNORECASE | re.MULTILINE)
-_MANY = re.compile(r"[ \t;|\[]|,[\d.]+,")
-_COMMA_RUN = re.compile(r"^[1-9]\d{0,2}(,\d{3}){2,}$", re.MULTILINE)
-_PAIR_SIGN = re.compile(r"\+?\s*(?:->|[:@=→]| at )\s*")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -48,6 +45,11 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, datetime.datetime):
         return str(cell).removesuffix(" 00:00:00")
     return str(cell)
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return not all(np.isnan(parse_number(as_text(cell), mark)) for mark in OTHER_MARK)
 
 
 def quoted(cell: Any) -> str:
@@ -98,7 +100,7 @@ class Cells:
     def _objects(self) -> Objects:
         return self.values.astype(object, copy=False)
 
-    def _of_type(self, *kinds: type) -> Flags:
+    def of_type(self, *kinds: type) -> Flags:
         wanted = {kind for kind in self._types if issubclass(kind, kinds)}
         if len(wanted) in (0, len(self._types)):
             return np.full(len(self.values), bool(wanted))
@@ -112,7 +114,7 @@ class Cells:
         try:
             positions, texts = np.arange(len(self.values)), list(map(str.strip, self._objects.tolist()))
         except TypeError:
-            positions = np.flatnonzero(self._of_type(str))
+            positions = np.flatnonzero(self.of_type(str))
             texts = list(map(str.strip, self._objects[positions].tolist()))
         if all(texts):
             return positions, texts
@@ -137,7 +139,7 @@ class Cells:
         try:
             joined = "\n".join(texts)
         except TypeError:
-            self.reject(self._of_type(dict, *_LISTS), "{} is a list; enter text")
+            self.reject(self.of_type(dict, *LISTS), "{} is a list; enter text")
             return objects(list(map(as_text, pd.Series(self.values, dtype=self.values.dtype))))
         plain = '"' not in joined and unicodedata.is_normalized("NFC", joined)
         return objects(list(map(str.strip if plain else as_text, texts)))
@@ -155,16 +157,16 @@ class Cells:
         return values
 
     def _read_objects(self, values: Floats) -> None:
-        real = self._of_type(Real, Decimal) & ~self._of_type(bool) & (self.values.dtype.kind not in "mM")
+        real = self.of_type(Real, Decimal) & ~self.of_type(bool) & (self.values.dtype.kind not in "mM")
         try:
             values[real] = self._objects[real]
         except OverflowError:
             values[real] = [cell if abs(cell) < 1e308 else np.inf for cell in self._objects[real]]
         if not self.nan_is_empty:
             self.reject(real & np.isnan(values), "{} is not a number; enter one, or leave it out")
-        self.reject(self._of_type(*_LISTS), "{} is a list; enter one number")
-        self.reject(self._of_type(datetime.date), "{} is a date; enter a number, and format the cell as one")
-        self.reject(~(real | self._of_type(str, type(None), type(pd.NA))), "{} is not a number; enter one")
+        self.reject(self.of_type(*LISTS), "{} is a list; enter one number")
+        self.reject(self.of_type(datetime.date), "{} is a date; enter a number, and format the cell as one")
+        self.reject(~(real | self.of_type(str, type(None), type(pd.NA))), "{} is not a number; enter one")
 
     def _read_texts(self, values: Floats, mark: str) -> None:
         positions, texts = self._written
@@ -174,6 +176,8 @@ class Cells:
         unread = np.zeros(len(values), bool)
         unread[positions] = np.isnan(values[positions])
         if unread.any():
+            cure = "open the workbook in a spreadsheet and save it, so that it is calculated"
+            self.reject(self.where(re.compile(re.escape(UNCALCULATED))), f"{{}} is not a number; {cure}")
             other = unread.copy()
             other[unread] = ~np.isnan(parse_numbers(self._objects[unread].tolist(), OTHER_MARK[mark]))
             cause = f"{{}} does not fit the decimal {_MARK_NAMES[mark]} in use; correct it"
@@ -242,58 +246,6 @@ class Cells:
         self.reject(_first(two_way), f"{{}} may have the day or the month first; {cure}")
         return readings[0][which]
 
-    def split_pairs(self) -> "tuple[Cells, Ints]":
-        """As `split`, for cells that list pairs of numbers."""
-        lists = [_pairs(cell) for cell in self._objects]
-        odd = np.array([any(len(pair) != 2 for pair in pairs) for pairs in lists])
-        self.reject(odd, '{} is not a list of quantities and prices; write it as "100: 9.5; 500: 9"')
-        flat = [[] if bad else list(chain.from_iterable(pairs)) for pairs, bad in zip(lists, odd, strict=True)]
-        entries = Cells(objects(list(chain.from_iterable(flat))), self.nan_is_empty)
-        return entries, np.fromiter(map(len, flat), np.int64, len(flat))
-
-    def split(self) -> "tuple[Cells, Ints]":
-        """The entries of cells that may be lists, end to end, and how many each cell has."""
-        if self.values.dtype.kind not in "OUT" or not (self._of_type(*_LISTS).any() or _MANY.search(self.text)):
-            return Cells(self.values, self.nan_is_empty), np.ones(len(self.values), np.int64)
-        lists = [_entries(cell) for cell in self._objects]
-        entries = Cells(objects(list(chain.from_iterable(lists))), self.nan_is_empty)
-        counts = np.fromiter(map(len, lists), np.int64, len(lists))
-        entries.reject(entries.where(_COMMA_RUN), "{} may be one number or a list; separate a list with spaces")
-        return entries, counts
-
 
 def _first(flags: Flags) -> Flags:
     return np.asarray(flags & (np.cumsum(flags) == 1))
-
-
-def _pairs(cell: Any) -> list[Sequence[Any]]:
-    if isinstance(cell, dict):
-        return list(cell.items())
-    if isinstance(cell, _LISTS):
-        return [_entries(pair) for pair in cell]
-    text = as_text(cell)
-    if bracketed := re.findall(r"[\[(]([^\[\]()]+)[\])]", text):
-        whole = not re.sub(r"[\[(][^\[\]()]+[\])]|[][(),;\s]", "", text)
-        return [_entries(f"[{pair}]") for pair in bracketed] if whole else [[text]]
-    parts = [text.strip("{}[]")]
-    for separator in (r"[;|\n]", r",\s+", r"(?<=\d)\s+(?=\d[\d.,]*\+?\s*[:@=])", ","):
-        if len(parts) == 1 and len(_PAIR_SIGN.findall(text)) > 1:
-            parts = re.split(separator, parts[0])
-    return [_PAIR_SIGN.split(part.strip(" ;|")) for part in parts if part.strip()]
-
-
-def _entries(cell: Any) -> Sequence[Any]:
-    if isinstance(cell, _LISTS):
-        return (np.atleast_1d(cell).tolist() if isinstance(cell, np.ndarray) else list(cell)) or [None]
-    if not isinstance(cell, str):
-        return [cell]
-    text = cell.strip()
-    if bracketed := text.startswith("[") and text.endswith("]"):
-        text = text[1:-1].strip()
-    for separator in (r"[;|]", r",\s+"):
-        if re.search(separator, text):
-            return re.split(separator, text.rstrip(";|,"))
-    # A space beside a currency or percent sign is inside a number.
-    if len(parts := re.split(rf"(?<=[\d%{CURRENCY_SIGNS}])[ \t\r\n]+(?=[-+.{CURRENCY_SIGNS}]?\d)", text)) > 1:
-        return [text] if not parts[0].strip(CURRENCY_SIGNS) and len(parts) == 2 else parts
-    return text.split(",") if bracketed or (text.count(",") > 1 and np.isnan(parse_number(text))) else [text]

@@ -75,7 +75,8 @@ class RawTable:
 
     `rows` are the row numbers that the user sees in `source`. In a `strict` table, typed as keys and values,
     an unknown header is a mistake; elsewhere it is skipped and reported. In an `indexed` table the last column
-    is a DataFrame's index. A text file's `delimiter` hints at its decimal mark.
+    is a DataFrame's index. A text file's `delimiter` hints at its decimal mark; `decimal` is the mark
+    with which some of its columns have been made numbers already.
     """
 
     source: str
@@ -87,6 +88,7 @@ class RawTable:
     indexed: bool = False
     delimiter: str | None = None
     path: Path | None = None
+    decimal: str | None = None
 
     def without(self, skipped: Flags, note: str) -> "RawTable":
         """The table less some of its rows, with a note that says so."""

@@ -11,6 +11,7 @@ from lotsize.tables.cells import Cells, quoted
 from lotsize.tables.columns import MAX_CELLS, Column
 from lotsize.tables.headers import read_header
 from lotsize.tables.headers.units import apply_header_units
+from lotsize.tables.lists import split_lists, split_pairs
 from lotsize.tables.numerals import TWO_WAY, proven_marks
 
 # Columns whose numbers grow in step with the time unit, so that "25% per year" can be converted.
@@ -30,17 +31,19 @@ class Notation:
 class NumberColumn:
     """One column's cells, with their lists split, waiting for the table's notation."""
 
-    def __init__(self, column: Column, label: str, cells: Cells, time_unit: str | None) -> None:
-        self.column, self.label, self.time_unit = column, label, time_unit
+    def __init__(self, column: Column, label: str, cells: Cells, time_unit: str | None, typed: bool) -> None:
+        self.column = column
+        self.label = label
+        self.time_unit = time_unit
         self.factors: Floats | None = None
         if cells.text and column.name.endswith(_RATES):
             cells, self.factors = cells.take_rates(time_unit)
         self.cells = self.entries = cells
         self.counts: Ints | None = None
         if column.kind == "series":
-            self.entries, self.counts = cells.split()
+            self.entries, self.counts = split_lists(cells, typed)
         elif column.kind == "pairs":
-            self.entries, self.counts = cells.split_pairs()
+            self.entries, self.counts = split_pairs(cells)
 
     def read(self, notation: Notation, notes: list[str]) -> Floats:
         """The numbers, with NaN for empty cells. A series has one row for each cell. Faults go to `cells`."""
@@ -90,6 +93,12 @@ class NumberColumn:
         return rows.reshape(len(counts), -1, 2) if is_pairs else rows
 
 
+def proven_notation(mark: str, notes: list[str]) -> Notation:
+    if mark == ",":
+        notes.append("Read commas in numbers as decimal commas.")
+    return Notation(mark)
+
+
 def find_notation(columns: Iterable[NumberColumn], delimiter: str | None, typed: bool, notes: list[str]) -> Notation:
     """The decimal mark that the numbers prove, or else the one that the kind of table implies.
 
@@ -104,11 +113,8 @@ def find_notation(columns: Iterable[NumberColumn], delimiter: str | None, typed:
             # Where commas separate things, 10,20 in a column of lists may as well be two numbers.
             if not (pointed and mark == "," and column.counts is not None):
                 votes[mark] += texts[-1].count(mark) + 1
-    if votes[","] > votes["."]:
-        notes.append("Read commas in numbers as decimal commas.")
-        return Notation(",")
-    if votes["."]:
-        return Notation(".")
+    if any(votes.values()):
+        return proven_notation(max(votes, key=votes.__getitem__), notes)
     if delimiter != ",":
         return Notation(".", "," if typed else ".,")
     if any("," in text and TWO_WAY[","].search(text) for text in texts):

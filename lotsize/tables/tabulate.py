@@ -19,7 +19,7 @@ from lotsize.tables.columns import KEY_SEPARATOR, Column, RawTable, TableFormat
 from lotsize.tables.headers import header_label, match_headers
 from lotsize.tables.headers.meanings import STOCK_MOVEMENTS
 from lotsize.tables.headers.units import check_holding_rate, check_time_units
-from lotsize.tables.quantities import Notation, NumberColumn, find_notation
+from lotsize.tables.quantities import Notation, NumberColumn, find_notation, proven_notation
 from lotsize.tables.table import MAX_FAULTS_SHOWN, Table, raise_faults
 
 # An optional column that may not have empty cells unless the table has one of these as well.
@@ -109,12 +109,14 @@ def read_columns(
     """The cells, with their faults, and the values of the columns at the `wanted` positions."""
     cells = {at: Cells(raw.cells[at], nan_is_empty=not raw.strict) for at in wanted}
     numeric = {
-        at: NumberColumn(column, header_label(raw, at), cells[at], time_unit)
+        at: NumberColumn(column, header_label(raw, at), cells[at], time_unit, raw.strict)
         for at, column in wanted.items()
         if column.kind not in ("text", "date")
     }
     if table_format.decimal:
         notation = Notation(table_format.decimal)
+    elif raw.decimal:
+        notation = proven_notation(raw.decimal, notes)
     else:
         notation = find_notation(numeric.values(), raw.delimiter, raw.strict or raw.indexed, notes)
     values: dict[int, NDArray[Any]] = {at: column.read(notation, notes) for at, column in numeric.items()}

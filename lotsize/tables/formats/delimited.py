@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import chain, islice
 
 import numpy as np
@@ -23,7 +24,18 @@ _NOT_TEXT = (b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff", b"PAR1", b"SQLit
 _BATCH = 500
 
 
-def read_delimited(data: bytes, source: str, table_format: TableFormat) -> Grid:
+@dataclass(frozen=True)
+class Delimited:
+    """A text table that has yet to be split. `first_row` is the number of the text's first line in the file."""
+
+    source: str
+    text: str
+    delimiter: str
+    first_row: int
+    notes: tuple[str, ...]
+
+
+def open_delimited(data: bytes, source: str, table_format: TableFormat) -> Delimited:
     refuse_large(source, data.count(b"\n") - 1)
     if data.startswith(_NOT_TEXT):
         raise InputError(f"{source}: it is not a table of text or a workbook; save the table as CSV or xlsx")
@@ -34,19 +46,22 @@ def read_delimited(data: bytes, source: str, table_format: TableFormat) -> Grid:
     # Fixed-width exports pad their cells with NULs.
     text = text[declared.end() if declared else 0 :].replace("\0", "")
     delimiter = _stated(table_format.delimiter) or (declared[1] if declared else _find_delimiter(text))
-    first_row = 2 if declared else 1
+    return Delimited(source, text, delimiter, 2 if declared else 1, tuple(notes))
+
+
+def split_cells(file: Delimited) -> Grid:
     # A list of numbers in one cell can be longer than the default limit.
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    cells, widths = _split(text, delimiter, source, first_row)
+    csv.field_size_limit(max(csv.field_size_limit(), len(file.text)))
+    cells, widths = _split(file)
     lengths = np.array(widths, np.int64)
     width = int(lengths.max(initial=1))
-    refuse_large(source, len(lengths) - 1, width)
+    refuse_large(file.source, len(lengths) - 1, width)
     if len(cells) == len(lengths) * width:
         grid = objects(cells).reshape(-1, width)
     else:
         grid = np.full((len(lengths), width), "", object)
         grid[np.arange(width) < lengths[:, None]] = objects(cells)
-    return Grid(source, grid, first_row, lengths, delimiter, tuple(notes))
+    return Grid(file.source, grid, file.first_row, lengths, file.delimiter, file.notes)
 
 
 def _stated(delimiter: str | None) -> str | None:
@@ -71,10 +86,10 @@ def _find_delimiter(text: str) -> str:
     return max((delimiter for delimiter in _DELIMITERS.values() if delimiter in text), key=fit, default=",")
 
 
-def _split(text: str, delimiter: str, source: str, first_row: int, strict: bool = True) -> tuple[list[str], list[int]]:
+def _split(file: Delimited, strict: bool = True) -> tuple[list[str], list[int]]:
     """All cells end to end, and how many each row has."""
-    lines = io.StringIO(text, newline="\n")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
+    lines = io.StringIO(file.text, newline="\n")
+    reader = csv.reader(lines, delimiter=file.delimiter, skipinitialspace=file.delimiter != "\t", strict=strict)
     cells: list[str] = []
     widths: list[int] = []
     try:
@@ -86,13 +101,13 @@ def _split(text: str, delimiter: str, source: str, first_row: int, strict: bool 
                 return cells, widths
             cells += chain.from_iterable(batch)
             widths += map(len, batch)
-            refuse_large(source, len(widths) - 1, len(cells) // len(widths))
+            refuse_large(file.source, len(widths) - 1, len(cells) // len(widths))
     except csv.Error as error:
-        row = first_row + len(widths) + len(batch)
+        row = file.first_row + len(widths) + len(batch)
         if strict and "expected after" in str(error):
             # Text after a closing quote is harmless, so long as no stray quote has swallowed a line.
-            cells, widths = _split(text, delimiter, source, first_row, strict=False)
-            if len(widths) == text.count("\n") + (not text.endswith("\n")):
+            cells, widths = _split(file, strict=False)
+            if len(widths) == file.text.count("\n") + (not file.text.endswith("\n")):
                 return cells, widths
         cure = 'close it, and write a quote inside a cell as ""'
-        raise InputError(f"{source}, row {row}: a quotation mark is left open; {cure}") from None
+        raise InputError(f"{file.source}, row {row}: a quotation mark is left open; {cure}") from None

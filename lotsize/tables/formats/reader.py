@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from lotsize.tables.columns import RawTable, TableFormat
-from lotsize.tables.formats.delimited import read_delimited
+from lotsize.tables.formats.bulk import read_in_bulk
+from lotsize.tables.formats.delimited import open_delimited, split_cells
 from lotsize.tables.formats.layout import find_table
 from lotsize.tables.formats.text import read_bytes
 from lotsize.tables.formats.totals import without_totals
@@ -18,12 +19,13 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read_table(path: str | os.PathLike[str], table_format: TableFormat | None = None) -> RawTable:
     """The headers and cells of a CSV, TSV, xlsx, xls or ods file, less its titles, blank rows and totals."""
     table_format = table_format or TableFormat()
-    data, source = read_bytes(path), os.fspath(path)
+    source = os.fspath(path)
+    data = read_bytes(path)
     if data.startswith(_WORKBOOK_MARKS):
         from lotsize.tables.formats.spreadsheet import read_spreadsheet
 
-        grid = read_spreadsheet(data, source, table_format)
+        table = find_table(read_spreadsheet(data, source, table_format), table_format)
     else:
-        grid = read_delimited(data, source, table_format)
-    table = without_totals(find_table(grid, table_format), table_format.totals_row)
-    return replace(table, path=Path(path).absolute())
+        file = open_delimited(data, source, table_format)
+        table = read_in_bulk(file, table_format) or find_table(split_cells(file), table_format)
+    return replace(without_totals(table, table_format.totals_row), path=Path(path).absolute())

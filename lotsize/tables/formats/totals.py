@@ -6,9 +6,9 @@ import numpy as np
 
 from lotsize.base.arrays import Flags, Floats, Objects
 from lotsize.base.errors import InputError
-from lotsize.tables.cells import Cells, as_text, quoted
+from lotsize.tables.cells import Cells, as_text, is_number, quoted
 from lotsize.tables.columns import RawTable
-from lotsize.tables.formats.layout import is_number, rows_text
+from lotsize.tables.formats.layout import rows_text
 from lotsize.tables.numerals import proven_marks
 
 _WORDS = (
@@ -45,7 +45,7 @@ def without_totals(table: RawTable, totals_row: bool | None) -> RawTable:
 def _labels(table: RawTable) -> dict[int, str]:
     """The rows whose only text speaks of a total, and that text. The last row may also have no name, or more text."""
     rows: set[int] = set()
-    for cells in table.cells:
+    for cells in (cells for cells in table.cells if cells.dtype == object):
         try:
             text = "\n".join(cells.tolist()).lower()
         except TypeError:
@@ -69,7 +69,8 @@ def _is_remark(table: RawTable, row: int) -> bool:
 
 
 def _words(table: RawTable, row: int) -> list[str]:
-    texts = (as_text(cells[row]) for cells in table.cells)
+    # A merged cell repeats its text.
+    texts = dict.fromkeys(as_text(cells[row]) for cells in table.cells)
     return [text for text in texts if text.strip("-") and not is_number(text)]
 
 

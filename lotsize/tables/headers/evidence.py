@@ -54,7 +54,7 @@ def graded(raw: RawTable, column: Column, positions: Collection[int]) -> dict[in
         # A column under its own name is always read, so that its bad cells are reported.
         if step == 0:
             grades[at] = (-1, fit)
-        elif fit != UNFIT or raw.strict or (step < LOOSE and (column.required or column.name in DATES)):
+        elif fit != UNFIT or raw.strict or step < LOOSE:
             grades[at] = (fit, step)
     return grades
 
