@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.errors import InputError
-from lotsize.base.words import listing
-from lotsize.core.exports.topics import topics
 from lotsize.tables.cells import Cells, as_text, objects
-from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.columns import RawTable
 from lotsize.tables.dates import parse_date
-from lotsize.tables.headers import Header, header_label, is_known_header, match_headers, read_header
+from lotsize.tables.headers import Header, all_columns, header_label, meaning, mentions, rank, read_header
+from lotsize.tables.headers.matching import located
 from lotsize.tables.numerals import proven_marks
 
 # So many rows, spread over the table, tell what kind of cells a column has.
@@ -38,8 +37,16 @@ class Field:
     def header(self) -> Header:
         return read_header(self.label)
 
-    def speaks_of(self, *wanted: str) -> bool:
-        return not topics(self.label).isdisjoint(wanted)
+    @cached_property
+    def meaning(self) -> str | None:
+        return meaning(self.label)
+
+    def speaks_of(self, *topics: str) -> bool:
+        return any(mentions(self.label, topic) for topic in topics)
+
+    def says(self, *words: str) -> bool:
+        """Whether the header has one of these English words, or a translation."""
+        return not set(words).isdisjoint(self.header.words)
 
     @cached_property
     def _distinct(self) -> tuple[Ints, Objects]:
@@ -64,26 +71,24 @@ class Field:
         return self.spellings[self.codes]
 
     @cached_property
-    def _sampled(self) -> NDArray[Any]:
-        """The same rows in every column."""
-        if len(self.cells) <= _SAMPLE_ROWS:
-            return self.cells
-        return self.cells[np.sort(np.random.default_rng(0).choice(len(self.cells), _SAMPLE_ROWS, replace=False))]
-
     def sampled(self) -> "Field":
-        return replace(self, cells=self._sampled)
+        """The same few rows of every column."""
+        if len(self.cells) <= _SAMPLE_ROWS:
+            return self
+        rows = np.random.default_rng(0).choice(len(self.cells), _SAMPLE_ROWS, replace=False)
+        return replace(self, cells=self.cells[np.sort(rows)])
 
     @cached_property
     def sample(self) -> list[str]:
         """The texts of some filled cells."""
-        texts = [text for text in Cells(self._sampled).texts() if text]
+        texts = [text for text in self.sampled.texts if text]
         is_sparse = not texts and len(self.cells) > _SAMPLE_ROWS
         return [text for text in self.spellings[:_SAMPLE_ROWS] if text] if is_sparse else texts
 
     @cached_property
     def numbers(self) -> Floats:
         """The sampled rows as numbers, with NaN where there is none."""
-        return loose_numbers(self._sampled)
+        return loose_numbers(self.sampled.cells)
 
     @cached_property
     def figures(self) -> Floats:
@@ -119,49 +124,30 @@ def fields_of(raw: RawTable) -> list[Field]:
     return [Field(at, header_label(raw, at), cells) for at, cells in enumerate(raw.cells)]
 
 
-def field_named(fields: Sequence[Field], header: str | int, setting: str, source: str) -> Field:
+def position_named(raw: RawTable, header: str | int, setting: str) -> int:
     """The column that a setting names, by its header or its number."""
-    if isinstance(header, int) and 1 <= header <= len(fields):
-        return fields[header - 1]
-    text = str(header).strip()
-    key = read_header(text).key
-    found = (
-        [field for field in fields if field.label == text]
-        or [field for field in fields if field.header.key == key]
-        or [field for field in fields if read_header(field.label.split("(")[0]).key == key]
-    )
+    found = located(raw, header)
     if not found:
-        raise InputError(f"{setting}: {source} has no column {header!r}; it has {all_labels(fields)}")
+        raise InputError(f"{setting}: {raw.source} has no column {header!r}; it has {all_columns(raw)}")
     if len(found) > 1:
-        raise InputError(f"{setting}: {source} has {len(found)} columns '{header}'; give the column's number")
+        raise InputError(f"{setting}: {raw.source} has {len(found)} columns '{header}'; give the column's number")
     return found[0]
 
 
 def headed(fields: Sequence[Field], name: str) -> list[Field]:
-    """The columns whose header stands for the column `name`."""
-    return [
-        one
-        for one in fields
-        if is_known_header(one.label) or one.header.stem == name.replace("_", "")
-        if _winner([one], name)
-    ]
+    """The columns whose header may stand for the column `name`."""
+    return [one for one in fields if rank(one.label, name) is not None]
 
 
 def best_headed(fields: Sequence[Field], name: str) -> list[Field]:
     """Of those, the ones that no other stands for more surely."""
-    found = headed(fields, name)
-    return [
-        one for one in found if not any(_winner([one, other], name) is other for other in found if other is not one)
-    ]
+    ranks = {one: rank(one.label, name) or 0 for one in headed(fields, name)}
+    return [one for one in ranks if ranks[one] == min(ranks.values())]
 
 
-def _winner(fields: Sequence[Field], name: str) -> Field | None:
-    raw = RawTable(
-        "", tuple(one.label for one in fields), tuple(one.cells for one in fields), np.arange(len(fields[0].cells))
-    )
-    matches = match_headers(raw, [Column(name, required=False)], TableFormat(), {})
-    found = matches.positions.get(name, [])
-    return fields[found[0]] if len(found) == 1 else None
+def distinct(fields: Sequence[Field]) -> list[Field]:
+    """The first of each set of columns that hold the same figures."""
+    return list({one.numbers.tobytes(): one for one in reversed(fields)}.values())[::-1]
 
 
 def narrowed(fields: Sequence[Field], *tests: Callable[[Field], bool]) -> list[Field]:
@@ -170,10 +156,6 @@ def narrowed(fields: Sequence[Field], *tests: Callable[[Field], bool]) -> list[F
     for test in tests:
         kept = kept if len(kept) < 2 else [one for one in kept if test(one)] or kept
     return kept
-
-
-def all_labels(fields: Sequence[Field]) -> str:
-    return listing([field.label for field in fields], most=200)
 
 
 def only(raw: RawTable, fields: Sequence[Field]) -> RawTable:

@@ -9,8 +9,7 @@ from lotsize.base.arrays import Ints, Objects
 from lotsize.base.words import listing
 from lotsize.core.exports.fields import Field
 from lotsize.tables.cells import objects
-
-SEPARATOR = " @ "
+from lotsize.tables.columns import KEY_SEPARATOR
 
 
 def joined(fields: Sequence[Field]) -> Field:
@@ -20,8 +19,8 @@ def joined(fields: Sequence[Field]) -> Field:
     codes = combined_codes([field.codes for field in fields])
     first_rows = np.unique(codes, return_index=True)[1]
     parts = zip(*(field.spellings[field.codes[first_rows]] for field in fields), strict=True)
-    names = objects([SEPARATOR.join(filter(None, texts)) if texts[0] else "" for texts in parts])
-    return Field(fields[0].position, SEPARATOR.join(field.label for field in fields), names[codes])
+    names = objects([KEY_SEPARATOR.join(filter(None, texts)) if texts[0] else "" for texts in parts])
+    return Field(fields[0].position, KEY_SEPARATOR.join(field.label for field in fields), names[codes])
 
 
 def combined_codes(columns: Sequence[Ints]) -> Ints:
@@ -34,8 +33,8 @@ def combined_codes(columns: Sequence[Ints]) -> Ints:
 
 def completing(name: Field, others: Sequence[Field], names: Sequence[str] | Objects) -> list[Field]:
     """The columns that hold the further keys of `names`, if those have any. `name` holds the first."""
-    parts = [text.split(SEPARATOR) for text in names if SEPARATOR in text]
-    if not parts or any(SEPARATOR in text for text in name.sample):
+    parts = [text.split(KEY_SEPARATOR) for text in names if KEY_SEPARATOR in text]
+    if not parts or any(KEY_SEPARATOR in text for text in name.sample):
         return []
     found: list[Field] = []
     for depth in range(1, max(map(len, parts))):

@@ -3,18 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Any, Literal
 
-from pydantic import BeforeValidator
+import numpy as np
 
-from lotsize.base.errors import InputError, suggestion
+from lotsize.base.arrays import Ints
+from lotsize.base.errors import InputError
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field, all_labels, field_named, fields_of, only
+from lotsize.core.exports.fields import Field, fields_of, only, position_named
 from lotsize.core.exports.order_lines import with_heads_repeated
 from lotsize.core.exports.row_filter import filtered, parse_conditions
 from lotsize.core.settings import Settings
 from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.headers import all_columns, skipped_positions
+from lotsize.tables.headers.leftovers import setting_for
+from lotsize.tables.headers.matching import placed_by
 from lotsize.tables.numerals import proven_marks
+from lotsize.tables.source import checked_format, open_table
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
 
@@ -22,20 +27,16 @@ SKIPPED = "skipped"
 _MOST_JUDGED = 100
 
 
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str | int) else () if value is None else value
-
-
-def _comma_list(value: Any) -> Any:
-    return value.split(",") if isinstance(value, str) else _as_list(value)
-
-
 class ExportOptions(Settings):
-    """`where` filters the rows, `keys` are the columns that name an item, and `skip` those that do not matter."""
+    """`keys` are the columns that together name an item: a list, or their headers with commas between."""
 
-    where: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
-    keys: Annotated[tuple[str | int, ...], BeforeValidator(_comma_list)] = ()
-    skip: Annotated[tuple[str | int, ...], BeforeValidator(_as_list)] = ()
+    keys: str | tuple[str | int, ...] | None = None
+
+
+def key_columns(keys: str | Sequence[str | int] | None) -> dict[str, list[str | int]]:
+    """The setting `keys` as an entry of the setting `columns`."""
+    headers = [header.strip() for header in keys.split(",")] if isinstance(keys, str) else keys
+    return {"name": list(headers)} if headers else {}
 
 
 @dataclass
@@ -54,6 +55,7 @@ class Export:
     absent: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    questioned: set[Field] = field(default_factory=set)
 
     @property
     def free(self) -> list[Field]:
@@ -72,20 +74,21 @@ class Export:
     def give(self, role: str, fields: Sequence[Field]) -> None:
         self.roles |= dict.fromkeys(fields, role)
 
-    def named(self, header: str | int, setting: str) -> Field:
-        return field_named(self.fields, header, setting, self.raw.source)
+    def ask(self, one: Field, question: str) -> None:
+        self.faults.append(question)
+        self.questioned.add(one)
 
     def choose(self, role: str, rivals: Sequence[Field]) -> None:
         """Give the role to the one candidate. Several are a tie, which only the user can settle."""
         if len(rivals) > 1:
             labels = " and ".join(f"'{one.label}' (column {one.position + 1})" for one in rivals[:6])
             self.faults.append(f"{labels} could each be '{role}'; choose, as in {self.setting(role, rivals[0])}")
+            self.questioned.update(rivals)
         self.give(role, rivals[:1])
 
     def setting(self, role: str, one: Field) -> str:
         """What the user writes to give a column this role."""
-        is_unique = self.raw.headers.count(one.label) == 1
-        header = f'"{one.label}"' if is_unique else one.position + 1
+        header = setting_for(self.raw, one.position)
         return f"skip = [{header}]" if role == SKIPPED else f"columns.{role} = {header}"
 
     def report_missing(self, role: str, cure: str) -> None:
@@ -94,26 +97,30 @@ class Export:
     def raise_faults(self) -> None:
         if self.faults:
             lines = [f"{self.raw.source}: {fault}" for fault in self.faults]
-            raise InputError("\n".join([*lines, f"Its columns are {all_labels(self.fields)}."]))
+            raise InputError("\n".join([*lines, f"Its columns are {all_columns(self.raw)}."]))
 
-    def check(self, columns: Mapping[Field, Column], time_unit: str | None) -> Table:
-        """Read and check some columns' cells."""
-        places = {column.name: at for at, column in enumerate(columns.values(), 1)}
-        table_format = self.table_format.model_copy(update={"columns": places, "decimal": self.decimal})
+    def check(self, columns: Mapping[Field, Column], time_unit: str | None, rows: Ints | None = None) -> Table:
+        """Read and check some columns' cells, in all rows or in those at the positions `rows`."""
         raw = replace(only(self.raw, list(columns)), notes=())
+        if rows is not None and len(rows) < len(raw.rows):
+            raw = replace(raw, cells=tuple(cells[rows] for cells in raw.cells), rows=raw.rows[rows])
+        if not (columns and len(raw.rows)):
+            return Table(raw.source, raw.rows, {column.name: np.zeros(0) for column in columns.values()}, {})
+        places = {column.name: at for at, column in enumerate(columns.values(), 1)}
+        table_format = TableFormat(columns=places, decimal=self.decimal, date_order=self.table_format.date_order)
         return build_table(raw, list(columns.values()), table_format, {}, time_unit)
 
     @cached_property
-    def decimal(self) -> str | None:
+    def decimal(self) -> Literal[".", ","] | None:
         """The decimal mark, if it is stated or the figures prove it. A skipped column of money often does."""
-        marks = {
-            mark for one in self.fields[:_MOST_JUDGED] if one.is_numeric for mark in proven_marks("\n".join(one.sample))
-        }
-        if self.table_format.decimal or len(marks) != 1:
+        if self.table_format.decimal or self.raw.decimal:
             return self.table_format.decimal
+        written = [one for one in self.fields[:_MOST_JUDGED] if one.cells.dtype == object and one.is_numeric]
+        marks = {mark for one in written for mark in proven_marks("\n".join(one.sample))}
         if marks == {","}:
             self.notes.append("Read commas in numbers as decimal commas.")
-        return marks.pop()
+            return ","
+        return "." if marks == {"."} else None
 
     def reading_notes(self, *unsaid: str) -> list[str]:
         """Which headers were taken for what, and which were skipped. The roles `unsaid` go without saying."""
@@ -130,29 +137,22 @@ class Export:
 
 
 def open_export(
-    raw: RawTable, table_format: TableFormat, options: ExportOptions, roles: Sequence[str], aliases: Mapping[str, str]
+    source: Any, label: str, keys: Mapping[str, Any], roles: Sequence[str], aliases: Mapping[str, str]
 ) -> Export:
-    """Filter the rows, and place the columns that the user's settings name. "A + B" gives two columns one role."""
+    """Filter the rows, and place the columns that the user's settings name. `keys` are those of `TableFormat`."""
+    # The filter has to wait until every line of an order has that order's status.
+    table_format = checked_format(keys)
+    conditions = parse_conditions(table_format.where)
+    raw, _ = open_table(source, label, {**keys, "where": None})
     if not len(raw.rows):
         raise InputError(f"{raw.source}: the table has no rows; add at least one")
-    conditions = parse_conditions(options.where)
     raw = filtered(with_heads_repeated(raw), conditions, table_format.date_order)
     export = Export(raw, table_format, fields_of(raw))
-    export.give(SKIPPED, [export.named(header, "skip") for header in options.skip])
-    for key, header in table_format.columns.items():
-        role = aliases.get(key, key)
-        if role not in roles:
-            cure = f'write it as {header} = "{key}"' if header in roles else suggestion(key, roles)
-            raise InputError(f"columns: '{key}' is not a column of this table; {cure}")
-        if header == "":
-            export.absent.add(role)
-            continue
-        is_sum = isinstance(header, str) and header not in raw.headers
-        parts: Sequence[str | int] = str(header).split(" + ") if is_sum else [header]
-        export.give(role, [export.named(part, f"columns.{key}") for part in parts])
-    if options.keys:
-        keys = [export.named(header, "keys") for header in options.keys]
-        export.roles = {one: role for one, role in export.roles.items() if one not in keys}
-        export.give("name", keys)
-    export.settled = {*export.roles, *(export.named(condition.column, "where") for condition in conditions)}
+    export.give(SKIPPED, [export.fields[at] for at in sorted(skipped_positions(raw, table_format))])
+    for key, found in placed_by(raw, [*roles, *aliases], table_format.columns).items():
+        export.give(aliases.get(key, key), [export.fields[at] for at in found])
+        if not found:
+            export.absent.add(aliases.get(key, key))
+    filtering = [export.fields[position_named(raw, condition.column, "where")] for condition in conditions]
+    export.settled = {*export.roles, *filtering}
     return export

@@ -10,7 +10,7 @@ import numpy as np
 from lotsize.base.arrays import Flags
 from lotsize.base.errors import InputError
 from lotsize.base.words import counted, listing
-from lotsize.core.exports.fields import Field, field_named, fields_of, loose_numbers
+from lotsize.core.exports.fields import Field, fields_of, loose_numbers, position_named
 from lotsize.tables.cells import Cells
 from lotsize.tables.columns import RawTable
 from lotsize.tables.dates import parse_date
@@ -47,7 +47,7 @@ def parse_conditions(where: str | Sequence[str] | None) -> list[Condition]:
 def filtered(raw: RawTable, conditions: Sequence[Condition], date_order: str | None) -> RawTable:
     """The rows that meet every condition, with a note of how many each one leaves out."""
     for condition in conditions:
-        field = field_named(fields_of(raw), condition.column, "where", raw.source)
+        field = fields_of(raw)[position_named(raw, condition.column, "where")]
         kept = _holds(condition, field, date_order)[field.codes]
         note = f'Left out {counted(int((~kept).sum()), "row")} by "{condition.text}".'
         if kept.all() or not kept.any():

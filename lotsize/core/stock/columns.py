@@ -1,194 +1,160 @@
 """The role of each column of a stock list. A column of figures that is not understood stops the reading."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from lotsize.base.arrays import Floats
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field
-from lotsize.core.exports.keys import SEPARATOR, completing, joined
+from lotsize.core.exports.fields import Field, best_headed, distinct, narrowed
+from lotsize.core.exports.keys import completing
 from lotsize.core.exports.roles import SKIPPED, Export
-from lotsize.core.exports.topics import topics
-from lotsize.core.problem import NAME
-from lotsize.tables.columns import TableFormat
-from lotsize.tables.headers import match_headers
+from lotsize.core.stock.kinds import LISTS, kind_of
+from lotsize.tables.columns import KEY_SEPARATOR
+from lotsize.tables.headers import is_harmless
 
-LISTS = ("pipeline", "booked")
 FIGURES = ("on_hand", "backlog", "on_order", "received", "blocked")
 ROLES = ("name", *FIGURES, *LISTS, "due", "location", "order")
-ALIASES = {"item": "name", "allocated": "backlog", "reserved": "backlog", "in_transit": "on_order"}
-# Whole numbers from here up are codes, such as barcodes, or dates written as 20270104.
-_LEAST_CODE = 10_000_000
-_IDENTIFIER = re.compile(
-    r"#|(?:\b|_|(?-i:(?<=[a-z])(?=[A-Z])))(?:no|nr|num|id|ref|line)\b|number|nummer|n[uú]mero", re.I
-)
-_NET_OF_BLOCKED = re.compile("unrestricted|freiverwendbar")
+ALIASES = {"item": "name", "allocated": "backlog", "reserved": "backlog", "in_transit": "on_order", "due_date": "due"}
+_Kinds = defaultdict[str, list[Field]]
 
 
 def assign_roles(export: Export, names: Sequence[str], orders_only: bool = False) -> None:
     """`names` are the problem's items, if known. A list of open orders has no stock on hand."""
-    _find_name(export, pd.Index(names))
-    by_topic: dict[str, list[Field]] = {}
+    _find_name(export, pd.Index(names, dtype=object))
+    kinds: _Kinds = defaultdict(list)
     for one in export.free:
-        by_topic.setdefault(_topic(one), []).append(one)
+        kinds[kind_of(one)].append(one)
 
-    def take(role: str, topic: str | None = None) -> None:
-        found = by_topic.pop(topic or role, [])
-        export.give(SKIPPED if role in export.absent else role, found)
+    def take(*roles: str) -> None:
+        for role in roles:
+            export.give(SKIPPED if role in export.absent else role, kinds.pop(role, []))
 
-    for role in (*LISTS, "location", "order"):
-        take(role)
-    if export.lacks("due"):
-        take("due")
-    has_lines = orders_only or bool(export.having("due", "order"))
+    take(*LISTS, "location")
     if not orders_only:
-        _find_on_hand(export, by_topic)
-        take("backlog")
-        take("blocked")
+        _find_on_hand(export, kinds)
+        take("backlog", "blocked")
     take("on_order")
-    if has_lines:
-        _find_open_quantity(export, by_topic)
-    if orders_only and not export.having("on_order", "pipeline"):
+    _drop_totals(export)
+    if orders_only or kinds["due"] or kinds["order"] or export.having("due", "order"):
+        _find_open_quantity(export, kinds)
+    if export.having("on_order"):
+        take("order", *(["due"] if export.lacks("due") else []))
+    elif orders_only and not export.having("pipeline"):
         export.report_missing("on_order", "add the open quantity")
-    for one in (*by_topic.get("quantity", ()), *by_topic.get("unknown", ())):
-        if one not in export.roles and one not in export.settled:
-            cure = f"{export.setting('on_order', one)} if it is coming, {export.setting('backlog', one)} if it is owed"
-            export.faults.append(
-                f"the figures in '{one.label}' may change what to order; "
-                f"set {cure}, or {export.setting(SKIPPED, one)} if it does not matter"
-            )
-    _question_statuses(export, ("void", "closed") if has_lines else ("held",))
+    _question_figures(export, kinds)
     if export.raw.strict:
-        remarks = ("vendor", "supplier", "category", "description", "note", "notes", "comment")
-        unknown = [one.label for one in export.free if one.header.key not in remarks and not topics(one.label)]
-        export.faults += [f"unknown column '{label}'; use one of: {', '.join(ROLES)}" for label in unknown]
+        unknown = [one for one in export.free if not (one.meaning or is_harmless(one.label))]
+        export.faults += [f"unknown column '{one.label}'; use one of: {', '.join(ROLES)}" for one in unknown]
 
 
 def _find_name(export: Export, names: pd.Index) -> None:
     """The column that holds the most of the problem's names; by its header, if several hold as many."""
-
-    def held(fields: Sequence[Field], among: pd.Index) -> int:
-        return int(pd.Index(joined(fields).spellings).isin(among).sum())
-
-    keyed = names[names.str.contains(SEPARATOR, regex=False)] if len(names) else names
-    items = names.union(keyed.str.split(SEPARATOR).str[0], sort=False) if len(keyed) else names
+    items = names.union(pd.Index([name.split(KEY_SEPARATOR)[0] for name in names], dtype=object), sort=False)
     if not export.having("name"):
-        by_header = match_headers(export.raw, [NAME], TableFormat(), {}).positions.get("name", [])
-        headed = [export.fields[at] for at in by_header if export.fields[at] not in export.roles]
-        others = [one for one in export.free if _topic(one) not in (*FIGURES, *LISTS, "quantity", "available")]
-        counts = {
-            one: held([one], items) for one in (*headed, *others) if one in headed or items.isin(one.sample).any()
-        }
-        best = [one for one, count in counts.items() if count == max(counts.values())]
-        export.choose("name", best[:1] if any(counts.values()) else best)
+        named = best_headed(export.free, "name")
+        worded = [one for one in export.free if one.speaks_of("item") and kind_of(one) == SKIPPED and one.sample]
+        untitled = [one for one in (export.fields[0], export.fields[-1]) if _is_untitled(one, export)]
+        labels = [one for one in export.free if kind_of(one) in (SKIPPED, "location", "unknown")]
+        held = {one: items.isin(one.spellings).sum() for one in (*named, *worded, *untitled, *labels)}
+        if most := max(held.values(), default=0):
+            export.give("name", [one for one in held if held[one] == most][:1])
+        else:
+            export.choose("name", narrowed(named or untitled or worded, lambda one: one.speaks_of("code")))
     if not export.having("name"):
         export.report_missing("name", "add the items' names")
-        return
-    if len(export.having("name")) == 1:
+    elif len(export.having("name")) == 1:
         for place in completing(export.having("name")[0], [*export.free, *export.having("location")], names.tolist()):
             export.roles.pop(place, None)
             export.give("name", [place])
 
 
-def _topic(one: Field) -> str:
-    """What a column holds, by its header and its cells. The first rule that fits decides."""
-    if match := re.fullmatch(rf"({'|'.join(LISTS)})\d*", one.header.key):
-        return match[1]
-    counts_units = one.speaks_of("quantity")
-    if one.header.key == "due" and not one.is_whole:
-        return "due"
-    if one.is_dates or re.search("date|datum|fecha|дата", one.header.key):
-        return "due" if one.speaks_of("due") and "last" not in one.header.key else SKIPPED
-    is_code = bool(_IDENTIFIER.search(one.label)) or (one.is_whole and one.figures.min() >= _LEAST_CODE)
-    is_text = bool(one.sample) and not any(text[-1].isdigit() and text[0] in "-0123456789" for text in one.sample)
-    is_text = is_text and not one.is_numeric
-    if one.speaks_of("location") and (is_text or is_code or not one.speaks_of("stock", "coming", "owed", "quantity")):
-        return "location"
-    if one.speaks_of("document") and not counts_units and (is_code or is_text):
-        return "order" if is_code or any(map(str.isdigit, "".join(one.sample[:5]))) else SKIPPED
-    if one.header.stem in ("onhand", "backlog", "onorder") and not (one.header.money or one.speaks_of("container")):
-        return {"onhand": "on_hand", "onorder": "on_order"}.get(one.header.stem, "backlog")
-    if is_code or is_text or one.header.percent:
-        return SKIPPED
-    if one.header.money or (one.speaks_of("money") and not counts_units and "amount" not in one.header.key):
-        return SKIPPED
-    if one.header.time_unit and one.speaks_of("due") and not counts_units and "last" not in one.header.key:
-        return "due"
-    if one.speaks_of("container") and not one.speaks_of("descriptive"):
-        return "unknown"
-    if one.speaks_of("owed"):
-        return "backlog"
-    if one.speaks_of("coming") and not re.search("last|reorder|min|avg|average|demand|puntode|pointde", one.header.key):
-        return "on_order"
-    if one.speaks_of("descriptive"):
-        return SKIPPED
-    for topic, role in (
-        ("held", "blocked"),
-        ("received", "received"),
-        ("available", "available"),
-        ("stock", "on_hand"),
-    ):
-        if one.speaks_of(topic):
-            return role
-    if counts_units:
-        return "quantity"
-    return "unknown" if one.figures.any() and not one.speaks_of("money") else SKIPPED
+def _is_untitled(one: Field, export: Export) -> bool:
+    is_index = export.raw.indexed and one is export.fields[-1]
+    return is_index or (one.position == 0 and re.fullmatch("(Unnamed: 0)?", export.raw.headers[0]) is not None)
 
 
-def _find_on_hand(export: Export, by_topic: dict[str, list[Field]]) -> None:
+def _find_on_hand(export: Export, kinds: _Kinds) -> None:
     """Stock on hand; failing that, what is available; failing that, a bare quantity."""
-    for topic in ("on_hand", "available", "quantity"):
-        if not export.having("on_hand") and topic in by_topic:
-            found = by_topic.pop(topic)
-            plain = [one for one in found if re.search("onhand|closing", one.header.key)]
-            export.choose("on_hand", plain if len(plain) == 1 else _distinct(found))
+    if not export.having("on_hand"):
+        found = kinds.pop(next((kind for kind in ("on_hand", "available") if kinds[kind]), "quantity"), [])
+        rivals = narrowed(
+            found,
+            lambda one: not one.says("opening", "initial", "beginning", "starting"),
+            lambda one: one.header.key == "onhand",
+            lambda one: one.says("total", "closing"),
+            lambda one: one.says("hand") and one.meaning == "on_hand",
+        )
+        export.choose("on_hand", distinct(rivals))
+        kinds["quantity"] += [one for one in found if one not in rivals and not one.speaks_of("stock", "available")]
+        _prefer_available(export, kinds)
     if not export.having("on_hand"):
         export.report_missing("on_hand", "add the stock on hand")
         return
     stock = export.having("on_hand")[0]
-    is_net = stock.speaks_of("available") and not stock.speaks_of("held")
-    if is_net or _NET_OF_BLOCKED.search(stock.header.key):
-        by_topic.pop("blocked", None)
-    if is_net:
-        owed = by_topic.get("backlog", [])
-        # What is available has had the allocations taken off, but not the orders that could not be filled.
-        allocated = [one for one in owed if not re.search("back|short|ruckstand|rückstand|reliquat", one.header.key)]
-        by_topic["backlog"] = [one for one in owed if one not in allocated]
-        if allocated:
-            export.notes.append(f"Took '{stock.label}' to be net of {listing([one.label for one in allocated])}.")
+    is_net = stock.speaks_of("available") and not stock.speaks_of("blocked")
+    if is_net or stock.says("unrestricted"):
+        kinds.pop("blocked", None)
+    # What is available has had the allocations taken off, but not the orders that could not be filled.
+    if is_net and (allocated := [one for one in kinds["backlog"] if one.speaks_of("allocated")]):
+        kinds["backlog"] = [one for one in kinds["backlog"] if one not in allocated]
+        export.notes.append(f"Took '{stock.label}' to be net of {listing([one.label for one in allocated])}.")
 
 
-def _distinct(fields: Sequence[Field]) -> list[Field]:
-    """The first of each set of columns that hold the same figures."""
-    return list({one.numbers.tobytes(): one for one in reversed(fields)}.values())[::-1]
+def _prefer_available(export: Export, kinds: _Kinds) -> None:
+    """Where less is available than is on hand, and no column says why, the rest is spoken for."""
+    if not (kinds["available"] and export.having("on_hand")) or kinds["backlog"] or kinds["blocked"]:
+        return
+    stock, available = export.having("on_hand")[0], kinds["available"][0]
+    spoken_for = stock.numbers - available.numbers
+    if (spoken_for > 0).any() and not (spoken_for < 0).any() and not export.having("backlog", "blocked"):
+        export.give(SKIPPED, [stock])
+        export.give("on_hand", [available])
+        export.notes.append(f"Took what '{stock.label}' has beyond '{available.label}' to be promised already.")
 
 
-def _find_open_quantity(export: Export, by_topic: dict[str, list[Field]]) -> None:
+def _drop_totals(export: Export) -> None:
+    """A column that adds up others of its role would count them twice."""
+    for role in ("on_order", "backlog", "blocked"):
+        parts = [one for one in export.having(role) if not one.says("total")]
+        totals = [one for one in export.having(role) if one not in parts and one not in export.settled]
+        export.give(SKIPPED, [one for one in totals if parts and np.allclose(_sum([one]), _sum(parts))])
+
+
+def _find_open_quantity(export: Export, kinds: _Kinds) -> None:
     """Order lines give what is open, or what was ordered and what has been received."""
-    if export.lacks("on_order") and not export.having("pipeline") and "quantity" in by_topic:
-        export.choose("on_order", by_topic.pop("quantity"))
+    if export.lacks("on_order") and not export.having("pipeline"):
+        export.choose("on_order", kinds.pop("quantity", []))
     coming = export.having("on_order")
-    gross = [one for one in coming if re.search("ordered|bestellt", one.header.key) or not one.speaks_of("coming")]
-    if gross and len(gross) < len(coming):
-        export.give(SKIPPED, [one for one in gross if one not in export.settled])
-    elif gross and export.lacks("received"):
-        export.give("received", by_topic.pop("received", []))
-    elif coming:
-        # Beside the open quantity, a bare one that is never smaller is what was ordered at first.
-        whole = [one for one in by_topic.get("quantity", []) if not np.any(one.numbers < coming[0].numbers)]
-        export.give(SKIPPED, whole)
+    still_open = [one for one in coming if one.speaks_of("remaining")]
+    if still_open:
+        # Beside the open quantity, one that is never smaller is what was ordered at first.
+        others = [one for one in (*coming, *kinds["quantity"]) if one not in still_open and one not in export.settled]
+        export.give(SKIPPED, [one for one in others if (_sum([one]) >= _sum(still_open)).all()])
+    elif coming and export.lacks("received") and (coming[0].says("ordered") or coming[0].meaning != "on_order"):
+        export.give("received", kinds.pop("received", []))
 
 
-def _question_statuses(export: Export, doubtful: Sequence[str]) -> None:
-    """Rows that are marked as cancelled, or as blocked, are the user's to keep or leave out."""
-    for one in export.free:
-        if one.speaks_of("status") and one not in export.settled:
-            marks = [text for text in one.spellings[:100] if not topics(text).isdisjoint(doubtful)]
-            if marks:
-                cure = f'set where = "{one.label} not in ({", ".join(marks)})" to leave them out'
-                export.faults.append(
-                    f"some rows have {listing(marks)} in '{one.label}'; {cure}, "
-                    f"or {export.setting(SKIPPED, one)} to count them"
-                )
+def _question_figures(export: Export, kinds: _Kinds) -> None:
+    """Ask about every other column of figures, unless it follows from those that are understood."""
+    stock, coming, owed = (_sum(export.having(role)) for role in ("on_hand", "on_order", "backlog"))
+    derived = [figure for figure in (stock - owed, stock + coming, stock + coming - owed) if np.any(figure != stock)]
+    # Between an opening and a closing stock stand the movements of the past.
+    is_account = any(one.says("opening") and one not in export.roles for one in export.fields)
+    for one in (*kinds["quantity"], *kinds["unknown"], *([] if is_account else kinds["vague"])):
+        if one in export.roles or one in export.settled or any(np.allclose(_sum([one]), sums) for sums in derived):
+            continue
+        cures = [
+            f"{export.setting('on_order', one)} if it is coming",
+            f"{export.setting('backlog', one)} if it is owed",
+        ]
+        use = "give them in units" if one.speaks_of("container") else f"set {', '.join(cures)}"
+        cure = f"{use}, or set {export.setting(SKIPPED, one)} if it does not matter"
+        export.ask(one, f"the figures in '{one.label}' may change what to order; {cure}")
+
+
+def _sum(fields: Sequence[Field]) -> Floats:
+    return np.asarray(np.sum([np.nan_to_num(one.numbers) for one in fields], axis=0))

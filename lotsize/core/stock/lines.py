@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,11 @@ from lotsize.base.words import amount, counted, listing
 from lotsize.core.exports.fields import Field, only
 from lotsize.core.exports.keys import combined_codes, joined
 from lotsize.core.exports.roles import Export
-from lotsize.core.stock.columns import FIGURES, LISTS
+from lotsize.core.stock.columns import FIGURES
+from lotsize.core.stock.kinds import LISTS
+from lotsize.core.stock.statuses import closed_lines, question_statuses
 from lotsize.tables.cells import Cells
-from lotsize.tables.columns import Column
+from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
 
@@ -40,6 +43,9 @@ class Lines:
     """The checked rows of an export that belong to a problem's items. `items` has each row's item."""
 
     def __init__(self, export: Export, kept: Flags, items: Ints, clock: Clock) -> None:
+        self.is_open = ~closed_lines(export, kept)[kept]
+        question_statuses(export, kept)
+        export.raise_faults()
         self.export = export
         self.kept = kept
         self.items = items[kept]
@@ -55,7 +61,7 @@ class Lines:
         export = self.export
         single = export.having(*FIGURES, "due")
         columns = [self._column(one) for one in single]
-        mapped: dict[str, str | int] = {column.name: at for at, column in enumerate(columns, 1)}
+        mapped: dict[str, Any] = {column.name: at for at, column in enumerate(columns, 1)}
         listed = export.having(*LISTS)
         for role in LISTS:
             found = export.having(role)
@@ -63,7 +69,7 @@ class Lines:
             mapped |= {role: len(single) + listed.index(found[0]) + 1} if len(found) == 1 else {}
         fields = [replace(one, cells=_zeroed(one)[self.kept]) for one in (*single, *listed)]
         raw = replace(only(export.raw, fields), rows=export.raw.rows[self.kept], notes=())
-        table_format = export.table_format.model_copy(update={"columns": mapped})
+        table_format = TableFormat(columns=mapped, decimal=export.decimal, date_order=export.table_format.date_order)
         table = build_table(raw, columns, table_format, {}, self.clock.time_unit)
         headers = {**table.headers, "name": export.having("name")[0].label}
         return replace(table, data={**table.data, "name": self.names}, headers=headers)
@@ -83,7 +89,9 @@ class Lines:
         self.table.reject(pd.Index(self.places).duplicated(), "name", f"duplicate name; {cure}")
         if shared := int((np.bincount(self.items) > 1).sum()):
             places = listing([one.label for one in self.export.having("location")])
-            self.notes.append(f"Added up the rows of {counted(shared, 'item')} over {places}; `where` keeps only some.")
+            self.notes.append(
+                f"Added up the rows of {counted(shared, 'item')} over {places}; the setting where picks some."
+            )
 
     def total(self, role: str) -> Floats:
         """A figure of the stock itself, by item. Lines of orders repeat it, so it counts once for each location."""
@@ -123,6 +131,7 @@ class Lines:
         totals = np.zeros((self.count, 1))
         for one in coming:
             units = np.maximum(np.nan_to_num(self.table[_key(one)]) - (received if one is coming[0] else 0), 0)
+            units *= self.is_open
             waits = self._waits(one, units)
             periods = np.where(np.isnan(waits), usual, np.clip(np.ceil(waits - _CALENDAR_SLACK), 0, latest))
             periods = np.where(units > 0, periods, 0).astype(np.int64)

@@ -12,13 +12,16 @@ from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted, listing
 from lotsize.core.exports.keys import joined, positions_of
-from lotsize.core.exports.roles import Export, ExportOptions, open_export
+from lotsize.core.exports.roles import Export, ExportOptions, key_columns, open_export
 from lotsize.core.problem import Problem
 from lotsize.core.stock.columns import ALIASES, ROLES, assign_roles
+from lotsize.core.stock.kinds import FACTS, LIMITS
 from lotsize.core.stock.lines import Clock, Lines, added
 from lotsize.tables.columns import TableFormat
-from lotsize.tables.source import open_table
+from lotsize.tables.source import checked_format
 from lotsize.tables.table import Table
+
+FACT = "fact of the item"
 
 
 class StockOptions(ExportOptions):
@@ -40,28 +43,42 @@ def read_stock(
     export, options = open_stock(source, "stock", ({"today": today} if today else {}) | dict(format_keys))
     names = problem.table.names
     assign_roles(export, names.tolist())
-    leads = problem.table.numbers("lead_time", 0)
-    return stock_table(export, options, names, Clock(options.today or datetime.date.today(), problem.time_unit, leads))
+    _set_facts_aside(export, problem.table)
+    clock = Clock(options.today or datetime.date.today(), problem.time_unit, problem.table.numbers("lead_time", 0))
+    return stock_table(export, options, names, clock)
+
+
+def _set_facts_aside(export: Export, items: Table) -> None:
+    """Costs and limits come from the problem. Say so of a limit that only the stock list has."""
+    facts = [one for one in export.free if one.meaning in FACTS]
+    export.give(FACT, facts)
+    if facts:
+        export.notes.append(f"No part of the stock: {listing([one.label for one in facts])}, about the items.")
+    if unkept := [
+        one.label for one in facts if one.meaning in LIMITS and one.meaning not in items and one.figures.any()
+    ]:
+        export.notes.append(f"The orders do not keep to {listing(unkept)}, which the problem lacks.")
 
 
 def open_stock(source: Any, label: str, keys: Mapping[str, Any]) -> tuple[Export, StockOptions]:
+    """Besides the stock's own, `columns` may place facts of the items."""
     if isinstance(source, Mapping):
         keys = {**keys, **source}
         source = keys.pop("file", None)
     format_keys = {key: value for key, value in keys.items() if key in TableFormat.model_fields}
-    own = {key: value for key, value in keys.items() if key in StockOptions.model_fields or key not in format_keys}
     try:
-        options = StockOptions(**own)
+        options = StockOptions(**{key: value for key, value in keys.items() if key not in format_keys})
     except ValidationError as error:
         raise explain(error, [*StockOptions.model_fields, *TableFormat.model_fields]) from None
-    return open_export(*open_table(source, label, format_keys), options, ROLES, ALIASES), options
+    format_keys["columns"] = {**checked_format(format_keys).columns, **key_columns(options.keys)}
+    return open_export(source, label, format_keys, [*ROLES, *FACTS], ALIASES), options
 
 
 def stock_table(export: Export, options: StockOptions, names: Objects, clock: Clock) -> Table:
     """Read an export whose columns have their roles."""
     export.raise_faults()
     source = export.raw.source
-    notes = [*export.raw.notes, *export.reading_notes()]
+    notes: list[str] = []
     items = _items(export, names, notes)
     if (items < 0).all():
         theirs = listing(joined(export.having("name")).spellings.tolist(), 3)
@@ -88,7 +105,9 @@ def stock_table(export: Export, options: StockOptions, names: Objects, clock: Cl
     if options.open_orders is not None:
         data["pipeline"] = added(data["pipeline"], _open_orders(export, options, names, clock, notes))
     headers = {role: one.label for one, role in reversed(export.roles.items()) if role in data}
-    return Table(source, rows, data, headers, tuple(notes), export.raw.path)
+    return Table(
+        source, rows, data, headers, (*export.raw.notes, *export.reading_notes(FACT, *FACTS), *notes), export.raw.path
+    )
 
 
 def _open_orders(
@@ -103,14 +122,14 @@ def _open_orders(
     export, _ = open_stock(options.open_orders, "open_orders", {})
     assign_roles(export, names.tolist(), orders_only=True)
     export.raise_faults()
-    own = [*export.raw.notes, *export.reading_notes()]
+    own: list[str] = []
     items = _items(export, names, own)
     arrivals = np.zeros((len(names), 1))
     if (items >= 0).any():
         lines = Lines(export, items >= 0, items, clock)
         arrivals = added(lines.by_period("pipeline"), lines.arrivals())
         own += lines.notes
-    notes += [f"{export.raw.source}: {note}" for note in own]
+    notes += [f"{export.raw.source}: {note}" for note in (*export.raw.notes, *export.reading_notes(), *own)]
     return arrivals
 
 

@@ -1,4 +1,4 @@
-"""What is known of each item besides its sales: from the history's other columns, or from a table of items."""
+"""What is known of each item besides its sales: from the history's other columns, a table of items or a stock list."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,90 +6,42 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from lotsize.base.arrays import Floats, Ints, Objects
+from lotsize.base.arrays import Flags, Ints, Objects
 from lotsize.base.errors import InputError
-from lotsize.base.words import listing
+from lotsize.base.words import counted, listing
+from lotsize.core.exports.facts import facts_table, own_maximum, place_facts, taken
 from lotsize.core.exports.fields import Field, fields_of, headed
-from lotsize.core.exports.keys import SEPARATOR, completing, joined, positions_of
-from lotsize.core.exports.roles import Export
+from lotsize.core.exports.keys import completing, joined, positions_of
+from lotsize.core.exports.roles import Export, key_columns
 from lotsize.core.problem import NAME
+from lotsize.core.stock.columns import assign_roles
+from lotsize.core.stock.reader import open_stock
+from lotsize.core.stock.statuses import retired_rows
 from lotsize.history.sales.history import History
 from lotsize.history.sales.records import Records
-from lotsize.tables.columns import Column, RawTable, TableFormat
+from lotsize.tables.columns import KEY_SEPARATOR, Column, RawTable, TableFormat
 from lotsize.tables.headers import match_headers
 from lotsize.tables.source import open_table
 from lotsize.tables.table import Table
-from lotsize.tables.tabulate import alike_labels, build_table
+from lotsize.tables.tabulate import build_table
 
-# An average of prices deserves no more.
-_DIGITS = 6
+# The column of a table of items that marks those which are not to be planned.
+EXCLUDED = "excluded"
 
 
 def details_of(
     export: Export, records: Records, names: Objects, extras: Sequence[Column], time_unit: str | None, end: Any
 ) -> Table:
-    """A row for each name, with the average of each cost and the latest value of anything else, before any `end`."""
-    found = {one: column for column in extras for one in export.having(column.name)}
-    # A price may be negative on a return, or zero on a free line, and say nothing of the item.
-    figures = {
-        one: replace(column, required=False, sign="any" if column.name == "unit_cost" else column.sign)
-        for one, column in found.items()
-        if column.kind != "text"
-    }
-    table = export.check(figures, time_unit) if figures else Table(export.raw.source, export.raw.rows, {}, {})
-    notes = list(table.notes)
+    """What the history's own rows say of each name, before any `end`."""
     once = np.diff(records.rows, prepend=-1) != 0
     if end is not None:
         once &= records.times < end
-    items, rows, times = records.items[once], records.rows[once], records.times[once].astype(np.int64)
-    positions = pd.Index(records.names).get_indexer(pd.Index(names))
-    data: dict[str, NDArray[Any]] = {"name": names}
-    for one, column in found.items():
-        if column.kind == "text":
-            spellings = alike_labels(one.spellings, one.label, False, notes)
-            values, given = spellings[one.codes[rows]], (spellings != "")[one.codes[rows]]
-        else:
-            values = table[column.name][rows]
-            given = ~np.isnan(values if values.ndim == 1 else values[:, 0, 0])
-        if column.name == "unit_cost":
-            is_priced = np.bincount(items, values > 0, len(records.names)) > 0
-            given = np.where(is_priced[items], values > 0, values == 0)
-        latest = _taken(values[given], _latest(items[given], times[given], len(records.names)))
-        if values.ndim == 1 and (values[given] != latest[items[given]]).any():
-            is_cost = column.name.endswith(("_cost", "_rate"))
-            notes.append(f"'{one.label}' varies within an item; took its {'average' if is_cost else 'latest value'}.")
-            latest = _averages(items[given], values[given], latest) if is_cost else latest
-        data[column.name] = latest[positions]
-    first_rows = np.zeros(len(records.names), np.int64)
-    first_rows[records.items[::-1]] = export.raw.rows[records.rows[::-1]]
-    headers = {column.name: one.label for one, column in found.items()}
-    return replace(table, rows=first_rows[positions], data=data, headers=headers, notes=tuple(notes))
-
-
-def _latest(items: Ints, times: Ints, count: int) -> Ints:
-    """The position of each item's latest entry, or -1 if it has none."""
-    newest = np.full(count, np.iinfo(np.int64).min)
-    np.maximum.at(newest, items, times)
-    last = np.flatnonzero(times == newest[items])
-    positions = np.full(count, -1)
-    positions[items[last]] = last
-    return positions
-
-
-def _averages(items: Ints, values: Floats, latest: Floats) -> Floats:
-    varying = np.flatnonzero(np.bincount(items, values != latest[items], len(latest)))
-    means = np.bincount(items, values)[varying] / np.bincount(items)[varying]
-    averages = latest.copy()
-    averages[varying] = [float(f"{mean:.{_DIGITS}g}") for mean in means]
-    return averages
-
-
-def _taken(values: NDArray[Any], positions: Ints) -> NDArray[Any]:
-    """The values at these positions, with an empty cell for -1."""
-    empty = np.full((1, *values.shape[1:]), "" if values.dtype == object else np.nan, values.dtype)
-    return np.concatenate([values, empty])[positions]
+    items = np.full(len(export.raw.rows), -1)
+    times = np.zeros(len(items), np.int64)
+    items[records.rows[once]] = pd.Index(names).get_indexer(pd.Index(records.names))[records.items[once]]
+    times[records.rows[once]] = records.times[once].astype(np.int64)
+    return facts_table(export, extras, time_unit, names, items, times)
 
 
 def read_items(
@@ -98,49 +50,109 @@ def read_items(
     columns: Sequence[Column],
     time_unit: str | None,
     format_keys: Mapping[str, Any] | None = None,
+    facts_only: bool = False,
 ) -> Table:
     """A table of items, with a row for each of the history's names. Those that it does not list have empty cells.
 
-    Where the history's names have several keys, the table may have them all, or the item alone.
+    Where the history's names have several keys, the table may have them all, or the item alone. Its column `EXCLUDED`
+    marks the items whose rows `where` leaves out. With `facts_only` it is a stock list, of which only `columns` are
+    read, and `EXCLUDED` marks the items that it calls discontinued.
     """
-    raw, table_format = open_table(source, "table", format_keys)
-    raw, table_format = _with_keys_joined(raw, table_format, history.names, columns)
-    table = build_table(raw, [NAME, *columns], table_format, {}, time_unit)
+    if facts_only:
+        return _stock_facts(source, history.names, columns, time_unit, format_keys or {})
+    keys = {**(format_keys or {}), **(source if isinstance(source, Mapping) else {})}
+    source = keys.pop("file", None) if isinstance(source, Mapping) else source
+    keys["columns"] = {**keys.get("columns", {}), **key_columns(keys.pop("keys", None))}
+    table = _items_table(source, keys, history.names, columns, time_unit)
     notes = list(table.notes)
-    wanted = history.names
-    if not pd.Index(wanted).isin(table.names).any():
-        wanted = np.array([name.split(SEPARATOR)[0] for name in wanted], object)
-    which, distinct = pd.factorize(wanted)
-    positions = positions_of(np.asarray(distinct), table.names, notes)[which]
+    positions = _positions(history.names, table.names, notes)
     if (positions < 0).all():
         cure = "use those names, or set its columns.name"
-        raise InputError(f"{table.source}: it has none of the history's items, such as '{wanted[0]}'; {cure}")
-    if len(unlisted := history.names[positions < 0]):
+        raise InputError(f"{table.source}: it has none of the history's items, such as '{history.names[0]}'; {cure}")
+    excluded = positions < 0
+    if keys.get("where") and excluded.any():
+        raw, table_format = open_table(source, "table", keys | {"where": None})
+        every = joined(_name_fields(raw, table_format, history.names, columns))
+        excluded &= _positions(history.names, every.spellings, []) >= 0
+    else:
+        excluded[:] = False
+    notes += _exclusion_notes(history.names, excluded, "whose rows the filter leaves out")
+    if len(unlisted := history.names[(positions < 0) & ~excluded]):
         notes.append(f"It does not list {listing(unlisted.tolist(), 5)}.")
     if len(unsold := np.delete(table.names, positions[positions >= 0])):
         notes.append(f"Left out {listing(unsold.tolist(), 5)}, with no history.")
-    data = {name: _taken(values, positions) for name, values in table.data.items()} | {"name": history.names}
+    data = {name: taken(values, positions) for name, values in table.data.items()}
+    data |= {"name": history.names, EXCLUDED: excluded}
     return replace(table, rows=np.append(table.rows, 0)[positions], data=data, notes=tuple(notes))
 
 
-def _with_keys_joined(
-    raw: RawTable, table_format: TableFormat, names: Objects, columns: Sequence[Column]
-) -> tuple[RawTable, TableFormat]:
-    """The table with one column of names that are spelt as the history's are."""
+def _items_table(
+    source: Any, keys: Mapping[str, Any], names: Objects, columns: Sequence[Column], time_unit: str | None
+) -> Table:
+    raw, table_format = open_table(source, "table", keys)
     fields = fields_of(raw)
     found = match_headers(raw, [NAME, *columns], table_format, {}).positions
-    known = pd.Index([name.split(SEPARATOR)[0] for name in names])
-    rivals: list[Field] = [fields[at] for at in found.get("name", [])]
-    rivals += [] if "name" in table_format.columns else headed(fields, "name")
-    if not rivals or not len(raw.rows):
-        return raw, table_format
-    name = max(rivals, key=lambda one: known.isin(one.spellings).sum())
-    taken = {at for key, positions in found.items() for at in positions if key != "name"}
-    keys = [name, *completing(name, [one for one in fields if one.position not in taken], names)]
-    if found.get("name") == [name.position] and len(keys) == 1:
-        return raw, table_format
-    # The further keys have been used, so that nothing asks about them.
-    headers = tuple("" if one in keys[1:] else header for one, header in zip(fields, raw.headers, strict=True))
-    cells = tuple(joined(keys).cells if one is name else one.cells for one in fields)
-    placed = {**table_format.columns, "name": name.position + 1}
-    return replace(raw, headers=headers, cells=cells, strict=False), table_format.model_copy(update={"columns": placed})
+    placed: dict[str, Any] = dict(table_format.columns)
+    naming = [one.position for one in _name_fields(raw, table_format, names, columns)]
+    if naming != found.get("name", []):
+        placed["name"] = [at + 1 for at in naming]
+    minimums, maximums = ([fields[at] for at in found.get(key, [])] for key in ("reorder_point", "max_stock"))
+    maximum = own_maximum(minimums, maximums, columns, set(maximums if "max_stock" in placed else ()))
+    if maximum and "order_up_to" not in found:
+        placed["order_up_to"] = maximum.position + 1
+        cure = f'set columns.max_stock = "{maximum.label}" if it is a limit'
+        raw = replace(raw, notes=(*raw.notes, f"Read '{maximum.label}' as the level that you order up to; {cure}."))
+    return build_table(raw, [NAME, *columns], table_format.model_copy(update={"columns": placed}), {}, time_unit)
+
+
+def _name_fields(raw: RawTable, table_format: TableFormat, names: Objects, columns: Sequence[Column]) -> list[Field]:
+    """The columns that spell the names as the history does."""
+    fields = fields_of(raw)
+    found = match_headers(raw, [NAME, *columns], table_format, {}).positions
+    rivals = [fields[at] for at in found.get("name", [])]
+    if not len(raw.rows) or ("name" in table_format.columns and len(rivals) != 1):
+        return rivals
+    used = {at for key, positions in found.items() for at in positions if key != "name"}
+    free = [one for one in fields if one.position not in used]
+    if "name" not in table_format.columns:
+        rivals += [*headed(free, "name"), *(one for one in free if not one.is_numeric)]
+    items = pd.Index([name.split(KEY_SEPARATOR)[0] for name in names])
+    held = {one: items.isin(one.spellings).sum() for one in rivals}
+    if not any(held.values()):
+        return [fields[at] for at in found.get("name", [])]
+    name = max(held, key=held.__getitem__)
+    return [name, *completing(name, free, names)]
+
+
+def _stock_facts(
+    source: Any, names: Objects, columns: Sequence[Column], time_unit: str | None, keys: Mapping[str, Any]
+) -> Table:
+    export, _ = open_stock(source, "stock", keys)
+    assign_roles(export, names.tolist())
+    export.raise_faults()
+    export.notes.clear()
+    place_facts(export, columns)
+    export.raise_faults()
+    written = joined(export.having("name"))
+    items = positions_of(written.spellings, names, [])[written.codes]
+    table = facts_table(export, columns, time_unit, names, items, np.arange(len(items)))
+    listed = items >= 0
+    in_use = np.bincount(items[listed], ~retired_rows(export)[listed], len(names))
+    excluded = (table.rows > 0) & (in_use == 0)
+    read = [f"'{label}' as {name}" for name, label in table.headers.items() if label != name]
+    notes = [f"Read {', '.join(read)}."] if read else []
+    notes += [*table.notes, *_exclusion_notes(names, excluded, "that it marks as discontinued")]
+    return replace(table, data={**table.data, EXCLUDED: excluded}, notes=tuple(notes))
+
+
+def _positions(names: Objects, listed: Objects, notes: list[str]) -> Ints:
+    """Each name's position in `listed`, or -1. If no name is there whole, its first key counts."""
+    if not pd.Index(names).isin(listed).any():
+        names = np.array([name.split(KEY_SEPARATOR)[0] for name in names], object)
+    which, distinct = pd.factorize(names)
+    return np.asarray(positions_of(np.asarray(distinct), listed, notes)[which])
+
+
+def _exclusion_notes(names: Objects, excluded: Flags, reason: str) -> list[str]:
+    left_out = names[excluded].tolist()
+    return [f"Left out {counted(len(left_out), 'item')} {reason}: {listing(left_out, 5)}."] if left_out else []

@@ -71,6 +71,17 @@ class History:
         details = self.details_before(periods.edges[-1]) if self.details_before else self.details
         return replace(self, periods=periods, sales=self.sales[:, :count].copy(), details=details)
 
+    def take(self, positions: Ints) -> "History":
+        """The items at these positions."""
+        whole = self.details_before
+        return replace(
+            self,
+            names=self.names[positions],
+            sales=self.sales[positions],
+            details=self.details.take(positions),
+            details_before=whole and (lambda end: whole(end).take(positions)),
+        )
+
 
 def build_history(records: Records, options: HistoryOptions) -> History:
     source = records.source

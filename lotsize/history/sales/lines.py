@@ -7,30 +7,23 @@ from lotsize.base.errors import InputError
 from lotsize.base.words import amount, counted, listing
 from lotsize.core.exports.fields import Field
 from lotsize.core.exports.roles import Export
-from lotsize.core.exports.topics import topics
+from lotsize.core.exports.statuses import NO, as_operand, excluding, is_status, marks, rows_with
 from lotsize.tables.formats.layout import rows_text
 
-# A column with more kinds of value than this is not a status.
-_MOST_STATUSES = 40
 # Beyond this share, lines with no item are no stray fees, and the items may be written only where they change.
 _MOST_UNNAMED = 0.05
-_NO = ("", "0", "0.0", "0.00", "0,00", "no", "n", "false", "nein", "non", "não", "нет", "-")
 
 
 def status_warnings(export: Export, sold: Floats) -> list[str]:
     """Warn of lines that count as sales though a column says otherwise. `sold` has each row's units."""
     warnings = []
     for one in export.free:
-        if marks := _marks(one):
-            lines = np.isin(one.spellings, marks)[one.codes] & (sold > 0)
-            if not lines.any():
-                continue
+        if (found := _marks(one)) and (lines := rows_with(one, found) & (sold > 0)).any():
             if one.speaks_of("void"):
-                usual = next((text for text in one.spellings if text.lower() in _NO), "")
-                what, condition = f"an entry in '{one.label}'", f"{one.label} = {_quoted(usual)}"
+                usual = next((text for text in one.spellings if text.casefold() in NO), "")
+                what, condition = f"an entry in '{one.label}'", f"{one.label} = {as_operand(usual)}"
             else:
-                what = f"{listing(marks)} in '{one.label}'"
-                condition = f"{one.label} not in ({', '.join(map(_quoted, marks))})"
+                what, condition = f"{listing(found)} in '{one.label}'", excluding(one, found)
             export.give("status", [one])
             size = f"{counted(int(lines.sum()), 'line')} ({_units(sold[lines].sum())} units)"
             warnings.append(f'Counted {size} with {what} as sales; where = "{condition}" (--where) leaves them out.')
@@ -38,22 +31,10 @@ def status_warnings(export: Export, sold: Floats) -> list[str]:
 
 
 def _marks(one: Field) -> list[str]:
-    """The values by which a column marks a line as no sale."""
+    """The values by which a column marks a line as no sale. Under 'Cancelled at', any entry does."""
     if one.speaks_of("void"):
-        return [text for text in one.spellings if text.lower() not in _NO]
-    if one.is_numeric or one.is_dates or len(set(one.sample)) > _MOST_STATUSES:
-        return []
-    if one.speaks_of("status"):
-        doubtful = {"void", "movement"}
-    elif one.speaks_of("attribute", "item", "location") or one.header.key.endswith(("name", "description")):
-        return []
-    else:
-        doubtful = {"void"}
-    return [text for text in one.spellings[: 10 * _MOST_STATUSES] if topics(text) & doubtful and len(text.split()) < 5]
-
-
-def _quoted(text: str) -> str:
-    return text if text.replace(" ", "").replace("_", "").isalnum() and " and " not in text else f"'{text}'"
+        return [text for text in one.spellings if text.casefold() not in NO]
+    return marks(one, "void", "movement") if is_status(one) else marks(one, "void")
 
 
 def _units(total: float) -> str:
@@ -65,9 +46,9 @@ def as_sales(export: Export, quantities: Floats) -> Floats:
     if (quantities < 0).sum() <= (quantities > 0).sum():
         return quantities
     for one in export.free:
-        if one not in export.settled and (marks := _marks(one)):
-            cure = f'set where = "{one.label} not in ({", ".join(map(_quoted, marks))})" (--where)'
-            raise InputError(f"{export.raw.source}: it is a ledger with {listing(marks)} among its sales; {cure}")
+        if one not in export.settled and (found := _marks(one)):
+            cure = f'set where = "{excluding(one, found)}" (--where)'
+            raise InputError(f"{export.raw.source}: it is a ledger with {listing(found)} among its sales; {cure}")
     export.notes.append(
         "Most quantities are negative, as in a stock ledger; took those for sales, and others for returns."
     )

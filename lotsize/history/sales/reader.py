@@ -1,19 +1,18 @@
 """The one way in: from a file or DataFrame to a `History`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from lotsize.core.exports.roles import Export, open_export
+from lotsize.core.exports.roles import Export, key_columns, open_export
 from lotsize.history.sales.columns import ALIASES, ITEM, PERIOD, ROLES, assign_roles
 from lotsize.history.sales.details import details_of
 from lotsize.history.sales.history import History, HistoryOptions, build_history
 from lotsize.history.sales.records import records_of
 from lotsize.tables.columns import Column, TableFormat
-from lotsize.tables.source import open_table
 
 
 def read_history(
@@ -31,8 +30,12 @@ def open_history(source: Any, table_format: TableFormat, options: HistoryOptions
     """The rows that the filter keeps, and the role of each column."""
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or "sales")
-    raw, table_format = open_table(source, "history", table_format.model_dump(exclude_defaults=True))
-    export = open_export(raw, table_format, options, [*ROLES, *(column.name for column in extras)], ALIASES)
+    keys = table_format.model_dump(exclude_defaults=True)
+    if isinstance(source, Mapping):
+        keys |= source
+        source = keys.pop("file", None)
+    keys["columns"] = {**keys.get("columns", {}), **key_columns(options.keys)}
+    export = open_export(source, "history", keys, [*ROLES, *(column.name for column in extras)], ALIASES)
     assign_roles(export, extras)
     return export
 

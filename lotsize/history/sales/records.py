@@ -14,7 +14,8 @@ from lotsize.base.words import listing
 from lotsize.core.exports.fields import Field, loose_numbers, only
 from lotsize.core.exports.keys import joined
 from lotsize.core.exports.roles import Export
-from lotsize.history.sales.columns import ITEM, PERIOD, days_of
+from lotsize.history.sales.columns import ITEM, PERIOD
+from lotsize.history.sales.dates import days_of
 from lotsize.history.sales.lines import adjustments, as_sales, status_warnings, unnamed
 from lotsize.tables.cells import Cells, objects
 from lotsize.tables.columns import Column

@@ -66,7 +66,7 @@ def all_columns(raw: RawTable) -> str:
 
 def skipped_positions(raw: RawTable, table_format: TableFormat) -> set[int]:
     """The columns that the setting `skip` names. It may name some that this table lacks."""
-    return {at for header in table_format.skip for at in _located(raw, header)}
+    return {at for header in table_format.skip for at in located(raw, header)}
 
 
 class _Placing:
@@ -79,7 +79,7 @@ class _Placing:
         self.uses: list[HeaderUse] = []
         self.synonyms: list[str] = []
         self.faults: list[str] = []
-        for name, found in _mapped(raw, [column.name for column in columns], table_format.columns).items():
+        for name, found in placed_by(raw, [column.name for column in columns], table_format.columns).items():
             self._place(name, found, f"columns.{name} says so")
         for at in skipped_positions(raw, table_format) & self.free:
             self.uses.append(HeaderUse(at, header_label(raw, at), None, "skip says so", "skip"))
@@ -148,7 +148,7 @@ class _Placing:
         return [at for _, at in found]
 
 
-def _located(raw: RawTable, header: str | int) -> list[int]:
+def located(raw: RawTable, header: str | int) -> list[int]:
     """The columns that a setting names, by number or by header. Case, spacing and a unit in brackets may differ."""
     if isinstance(header, int) and 1 <= header <= len(raw.headers):
         return [header - 1]
@@ -159,7 +159,9 @@ def _located(raw: RawTable, header: str | int) -> list[int]:
     return found
 
 
-def _mapped(raw: RawTable, names: list[str], wanted: Mapping[str, str | int | list[str | int]]) -> dict[str, list[int]]:
+def placed_by(
+    raw: RawTable, names: list[str], wanted: Mapping[str, str | int | list[str | int]]
+) -> dict[str, list[int]]:
     """The columns that the user's map places. "" declares that the table has no such column."""
     positions: dict[str, list[int]] = {}
     faults, known = [], set(names)
@@ -170,7 +172,7 @@ def _mapped(raw: RawTable, names: list[str], wanted: Mapping[str, str | int | li
             continue
         positions[name] = []
         for header in given if isinstance(given, list) else [given]:
-            found = _located(raw, header)
+            found = located(raw, header)
             if header == "":
                 # A blank header is the natural way to ask for a column of names that has none.
                 found = found[:1] if name == "name" else []

@@ -44,8 +44,8 @@ def is_known_header(text: str) -> bool:
 
 
 def mentions(text: str, name: str) -> bool:
-    """Whether a header has a word that hints at the column `name`, whatever else it says."""
-    return _longest(text, vocabulary().cues.get(name, [])) > 0
+    """Whether a header has a word that hints at the column or topic `name`, whatever else it says."""
+    return _longest(text, vocabulary().topics.get(name, [])) > 0
 
 
 def cued(text: str) -> list[str]:

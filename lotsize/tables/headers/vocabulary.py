@@ -16,7 +16,7 @@ Words = tuple[str, ...]
 Phrase = frozenset[str]
 _File = dict[str, dict[str, str]]
 
-_SECTIONS = ("words", "columns", "qualifiers", "cues", "lists")
+_SECTIONS = ("words", "columns", "qualifiers", "cues", "lists", "topics")
 # Other words of one or two letters would turn up inside unrelated words by chance.
 _SHORT_PARTS = {"id", "no", "nr", "on", "in", "of", "po", "up", "to", "dt", "ek"}
 _LONGEST_WORD = 40
@@ -102,6 +102,7 @@ class Vocabulary:
         self._languages += [Language([file["words"], english], self.known) for file in files[1:] if "words" in file]
         self.fillers = {word for file in files for (word, *_) in _spelled(file.get("lists", {}).get("fillers", ""))}
         self.qualifiers, self.cues, self.lists = (self._merged(files, key) for key in ("qualifiers", "cues", "lists"))
+        self.topics = self._merged(files, "topics") | self.cues
         self.columns: dict[str, dict[Phrase, int]] = {}
         for file in files:
             for name, entry in file.get("columns", {}).items():

@@ -1,0 +1,63 @@
+"""What a stock list's statuses say: that an order is no longer open, stock is held, or an item is retired."""
+
+import numpy as np
+
+from lotsize.base.arrays import Flags
+from lotsize.base.words import counted, listing
+from lotsize.core.exports.fields import Field
+from lotsize.core.exports.roles import SKIPPED, Export
+from lotsize.core.exports.statuses import excluding, is_flag, marks, rows_with
+from lotsize.tables.headers import is_harmless, mentions
+
+
+def closed_lines(export: Export, kept: Flags) -> Flags:
+    """The rows whose order was cancelled or has arrived, among the rows `kept`."""
+    closed = np.zeros(len(kept), bool)
+    for one in export.free if export.having("on_order") else ():
+        if found := _held(one, marks(one, "void", "closed"), kept):
+            lines = kept & rows_with(one, found)
+            size = counted(int(lines.sum()), "order line")
+            export.notes.append(f"Nothing is coming on {size} with {listing(found)} in '{one.label}'.")
+            export.give("status", [one])
+            closed |= lines
+    return closed
+
+
+def question_statuses(export: Export, kept: Flags) -> None:
+    """Stock that is marked as held, or in a way that is not understood, is the user's to count or leave out."""
+    for one in (*export.free, *export.having("location", "status")):
+        if one in export.settled:
+            continue
+        keep = export.setting("location" if one in export.having("location") else SKIPPED, one)
+        if found := _held(one, marks(one, "retired"), kept):
+            cure = f"take those items out of the problem, or set {keep} to order them all the same"
+        elif found := _held(one, marks(one, "blocked"), kept) or _unknown_states(export, one, kept):
+            cure = f'set where = "{excluding(one, found)}" to leave them out, or {keep} to count them'
+        else:
+            continue
+        export.ask(one, f"some rows have {listing(found)} in '{one.label}'; {cure}")
+
+
+def retired_rows(export: Export) -> Flags:
+    retired = np.zeros(len(export.raw.rows), bool)
+    for one in export.free:
+        if one not in export.settled and (found := marks(one, "retired")):
+            retired |= rows_with(one, found)
+    return retired
+
+
+def _held(one: Field, values: list[str], kept: Flags) -> list[str]:
+    """Those of `values` that the rows `kept` have."""
+    present = set(one.spellings[np.unique(one.codes[kept])]) if values else set()
+    return [text for text in values if text in present]
+
+
+def _unknown_states(export: Export, one: Field, kept: Flags) -> list[str]:
+    """The states that set some rows apart from the commonest, and are not known to be harmless."""
+    if not one.speaks_of("status") or is_harmless(one.label) or is_flag(one):
+        return []
+    counts = np.bincount(one.codes[kept], minlength=len(one.spellings))
+    known = ("usual", "void", "closed") if export.having("on_order") else ("usual",)
+    rarer = [one.spellings[at] for at in np.argsort(-counts, kind="stable")[:100] if counts[at]]
+    unknown = [text for text in rarer if text and not any(mentions(text, topic) for topic in known)]
+    return unknown[1:] if unknown[:1] == rarer[:1] else unknown

@@ -1,0 +1,56 @@
+"""Which column of a history has the date of each sale."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from lotsize.core.exports.fields import Field, best_headed, narrowed
+from lotsize.core.exports.roles import Export
+
+_CLOCK = re.compile(r"(?:T|,?\s+)\d{1,2}:\d\d")
+
+
+def find_date(export: Export) -> None:
+    """Of several dates, a sale has the one on which it was placed."""
+    if not export.having("date"):
+        candidates = _candidates(export)
+        rivals = narrowed(
+            candidates,
+            lambda one: one.is_dates,
+            lambda one: not (one.speaks_of("due_date", "void") or one.says("updated", "modified")),
+            lambda one: one.speaks_of("placed"),
+            lambda one: len(one.sample) == max(len(other.sample) for other in candidates),
+        )
+        by_days = {tuple(days_of(one.sampled).texts): one for one in reversed(rivals)}
+        export.choose("date", list(by_days.values())[::-1])
+    if not export.having("date"):
+        export.report_missing("date", "add one, or head each column of sales with its date")
+    elif not export.having("date")[0].is_dates:
+        export.give("year", [one for one in export.free if one.header.words == ("year",)][:1])
+
+
+def _candidates(export: Export) -> list[Field]:
+    named = best_headed([one for one in export.free if one.sample], "date")
+    dated = [one for one in export.fields if one not in export.roles and one.is_dates]
+    # Parts of a date, such as a month's number, may stand beside the date itself.
+    are_parts = all(one.header.time_unit and not one.is_dates for one in named)
+    if are_parts and _most_values(dated) > _most_values(named):
+        return dated
+    return named or [one for one in export.free if one.speaks_of("dates")]
+
+
+def _most_values(fields: list[Field]) -> int:
+    return max((len(set(one.sample)) for one in fields), default=0)
+
+
+def days_of(date: Field) -> Field:
+    """The column without its times of day, so that it has few spellings."""
+    if date.cells.dtype.kind == "M":
+        return replace(date, cells=date.cells.astype("datetime64[D]").astype("datetime64[s]"))
+    clocks = [_CLOCK.search(text) for text in date.sample[:50]]
+    if not (clocks and all(match and " " not in match.string[: match.start()] for match in clocks)):
+        return date
+    mark = clocks[0][0][0] if clocks[0] else " "
+    cells = (cell.lstrip().partition(mark)[0] if isinstance(cell, str) else cell for cell in date.cells)
+    return replace(date, cells=np.fromiter(cells, object, len(date.cells)))

@@ -1,0 +1,96 @@
+"""Which column of a history has the units sold. One that is another times a price is revenue."""
+
+import numpy as np
+
+from lotsize.core.exports.fields import MOST, Field, best_headed, distinct, headed, narrowed
+from lotsize.core.exports.keys import combined_codes
+from lotsize.core.exports.roles import Export
+
+# Discounts and rounding spoil the product on some lines. Chance explains it on far fewer than this share.
+_LEAST_PRODUCTS = 0.4
+_ROUNDING = 0.005
+# Only so many columns are tried as factors, since the work grows with the cube of their number.
+_MOST_PRICES, _MOST_FIGURES = 12, 48
+
+
+def find_quantity(export: Export, claimed: set[Field]) -> None:
+    """The columns `claimed` stand for facts of the items."""
+    if not export.lacks("quantity"):
+        return
+    named = headed(export.free, "quantity")
+    figures = [one for one in export.free if (named or one.speaks_of("quantity", "sold", "money")) and one.is_numeric]
+    rivals = list(dict.fromkeys(named + [one for one in figures if _speaks_of_units(one) and one not in claimed]))
+    prices = [one for one in figures if _may_be_price(one) and one not in rivals][:_MOST_PRICES]
+    rivals = _without_revenue(export, rivals, prices, figures[:_MOST_FIGURES], claimed)
+    surest = best_headed(rivals, "quantity")
+    rivals = narrowed(
+        rivals,
+        lambda one: one.is_numeric,
+        lambda one: one.header.key == "quantity",
+        lambda one: bool(one.figures.any()),
+        lambda one: not _in_cents(one),
+        lambda one: one.speaks_of("quantity", "sold"),
+        lambda one: one in surest,
+    )
+    export.choose("quantity", distinct(rivals))
+    for one in export.having("quantity"):
+        if not one.speaks_of("quantity") and _in_cents(one) and any(_is_multiple(one, price) for price in prices):
+            cure = f"add the units sold, or set {export.setting('quantity', one)} if it counts units"
+            export.ask(one, f"'{one.label}' is a multiple of the price, so it looks like revenue; {cure}")
+
+
+def is_line_total(price: Field, export: Export) -> bool:
+    """Whether a column headed as a price grows with the quantity: each item has fewer values per unit than in all."""
+    if not (export.having("quantity") and price.is_numeric):
+        return False
+    units = export.having("quantity")[0].numbers
+    priced = (units > 0) & (price.numbers > 0)
+    items = [key.sampled.codes[priced] for key in export.having("name")]
+
+    def kinds(values: np.typing.NDArray[np.float64]) -> int:
+        return int(combined_codes([*items, np.unique(values.round(2), return_inverse=True)[1]]).max(initial=0))
+
+    per_unit = kinds(price.numbers[priced] / units[priced])
+    return per_unit < MOST * min(kinds(price.numbers[priced]), kinds(units[priced]))
+
+
+def _without_revenue(
+    export: Export, rivals: list[Field], prices: list[Field], figures: list[Field], claimed: set[Field]
+) -> list[Field]:
+    """The rivals that are no product, and any column that a product shows to be the units."""
+    for total in figures:
+        for price in () if total in claimed or total.speaks_of("quantity", "price") else prices:
+            any_header = total in rivals and price.speaks_of("price")
+            factors = [one for one in figures if any_header or one in rivals or one.speaks_of("quantity")]
+            if units := [one for one in factors if _is_product(total, one, price)]:
+                export.give("revenue", [total])
+                rivals = list(dict.fromkeys(units + [one for one in rivals if one is not total]))
+    return rivals
+
+
+def _speaks_of_units(one: Field) -> bool:
+    other = one.speaks_of("money", "void", "stock", "backlog", "allocated", "available", "remaining", "min_order")
+    return one.speaks_of("quantity", "sold") and not (other or one.header.money or one.header.percent)
+
+
+def _may_be_price(one: Field) -> bool:
+    return one.speaks_of("money") or one.header.money or not one.speaks_of("descriptive", "container", "quantity")
+
+
+def _in_cents(one: Field) -> bool:
+    return one.is_numeric and not one.is_whole and np.allclose(one.figures, one.figures.round(2))
+
+
+def _is_product(total: Field, units: Field, price: Field) -> bool:
+    if len({total, units, price}) < 3:
+        return False
+    # A line of no units, or at a price of one, fits either way round.
+    telling = (np.abs(units.numbers) > 0) & (np.abs(price.numbers) > 0) & (price.numbers != 1)
+    fits = np.isclose(total.numbers, units.numbers * price.numbers, rtol=_ROUNDING)
+    return bool(telling.any() and fits[telling].mean() >= _LEAST_PRODUCTS)
+
+
+def _is_multiple(total: Field, price: Field) -> bool:
+    telling = (price.numbers > 0) & (total.numbers > 0)
+    ratios = total.numbers[telling] / price.numbers[telling]
+    return price.speaks_of("price") and len(ratios) > 0 and bool(np.isclose(ratios, ratios.round()).mean() >= MOST)
