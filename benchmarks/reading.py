@@ -23,6 +23,11 @@ def _load(table: object) -> lotsize.Problem:
     return lotsize.load(table, model="joint", major_setup_cost=100)
 
 
+def _beside_pandas(case: str, seconds: float, peer: float, most: float) -> Row:
+    ratio = seconds / peer
+    return Row(case, seconds, "pandas, unchecked", peer, f"{ratio:.1f} times", f"within {most} times", ratio <= most)
+
+
 def bench_dataframe(scale: int) -> Iterator[Row]:
     frame = _items(100_000 * scale)
     yield Row(f"check a DataFrame of {len(frame):,} items", best_time(lambda: _load(frame)))
@@ -34,8 +39,8 @@ def bench_files(scale: int) -> Iterator[Row]:
         text, book = Path(folder, "items.csv"), Path(folder, "items.xlsx")
         for label, form in {"CSV": {}, "CSV with decimal commas": {"sep": ";", "decimal": ","}}.items():
             frame.to_csv(text, index=False, **form)
-            peer = best_time(lambda form=form: pd.read_csv(text, **form), 1)
-            yield Row(f"{label}, {len(frame):,} items", best_time(lambda: _load(text), 1), "pandas, unchecked", peer)
+            peer = best_time(lambda form=form: pd.read_csv(text, **form))
+            yield _beside_pandas(f"{label}, {len(frame):,} items", best_time(lambda: _load(text)), peer, 2.5)
         frame = frame.head(10_000 * scale)
         frame.to_excel(book, index=False, engine="xlsxwriter")
         peer = best_time(lambda: pd.read_excel(book, engine="calamine"), 1)

@@ -198,7 +198,7 @@ def _filled(
 
 def _reject_repeats(cells: Cells, names: Objects, raw: RawTable) -> None:
     # Sorting the hashes is several times quicker than building a set of a million names.
-    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
+    hashes = np.sort(np.fromiter(map(hash, names.tolist()), np.int64, len(names)))
     if (hashes[1:] != hashes[:-1]).all():
         return
     which, _ = pd.factorize(names)

@@ -198,3 +198,21 @@ def test_a_problem_does_not_share_its_numbers_with_the_frame(clean):
     problem = joint(frame)
     frame.loc[0, ["name", "demand"]] = "other", -1
     assert problem.table.to_rows() == clean
+
+
+def means(read, *cells):
+    text = "name;mean\n" + "".join(f"item{at};{cell}\n" for at, cell in enumerate(cells))
+    keys = {"model": "stochastic", "major_setup_cost": None, "cv": 0.2, "holding_cost": 1, "backorder_cost": 9}
+    return [row["mean"] for row in read(text, **keys).table.to_rows()]
+
+
+def test_spaces_group_thousands_where_a_cell_proves_it(read):
+    assert means(read, "1 090", "2 310", "75") == [[1090], [2310], [75]]
+    assert means(read, "80 120", "100 200") == [[80, 120], [100, 200]]
+    assert means(read, "2 310", "4 30") == [[2, 310], [4, 30]]
+
+
+@pytest.mark.parametrize("cells", [("2 310", "12 500"), ("1 090", "4 30")])
+def test_spaces_that_may_group_thousands_or_separate_a_list_are_refused(read, cells):
+    with pytest.raises(lotsize.InputError, match=f"'{cells[0]}' may be one number or a list"):
+        means(read, *cells)

@@ -2,7 +2,8 @@
 
 import io
 import re
-from dataclasses import replace
+import warnings
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,15 +18,35 @@ from lotsize.tables.formats.layout import blank_rows, find_table, is_trailer, wi
 from lotsize.tables.headers.meanings import LABELS, meaning
 from lotsize.tables.numerals import proven_marks
 
+Columns = tuple[NDArray[Any], ...]
+
 # The careful reader sees this many lines first. It finds the header, and shows which columns hold plain numbers.
 HEAD_LINES = 1000
 _PLAIN_NUMBER = re.compile(r"(?:-?(?:0|[1-9]\d*)(?:[.,]\d+)?)?")
-# Up to this many digits, pandas' usual conversion gives the nearest float, as Python's does.
-_EXACT_DIGITS = 15
 
 
 def read_in_bulk(file: Delimited, table_format: TableFormat) -> RawTable | None:
     """The table, with columns of plain figures as numbers. None if the file is short, or needs the careful reader."""
+    head = _head(file, table_format)
+    if head is None:
+        return None
+    above = HEAD_LINES - len(head.rows)
+    body = _Body(file, above, _line_count(file.text) - above, len(head.headers))
+    if body.height * body.width > MAX_CELLS:
+        return None
+    figures = [at for at in range(body.width) if _has_plain_figures(head, at, table_format)]
+    sample = "\n".join(text for at in figures for text in head.cells[at])
+    marks = [table_format.decimal] if table_format.decimal else proven_marks(sample)
+    mark = marks[0] if len(marks) == 1 and marks != [file.delimiter] else None
+    cells = body.parsed(figures, mark)
+    if cells is None or not body.is_regular(cells):
+        return None
+    table = replace(head, cells=cells, rows=head.rows[0] + np.arange(body.height), decimal=mark)
+    return without_repeated_headers(table, np.array(head.headers, object))
+
+
+def _head(file: Delimited, table_format: TableFormat) -> RawTable | None:
+    """The table in the first lines, if each is one row, every column is titled, and no row of the body is skipped."""
     start = re.match(rf"(?:.*\n){{{HEAD_LINES}}}", file.text)
     if start is None or not file.delimiter.isascii():
         return None
@@ -34,73 +55,86 @@ def read_in_bulk(file: Delimited, table_format: TableFormat) -> RawTable | None:
         head = find_table(grid, table_format)
     except InputError:
         return None
-    # The first lines must be a row each, and end in a run of rows with nothing skipped.
-    skipped_lines = HEAD_LINES - len(head.rows)
-    if len(grid.cells) != HEAD_LINES or not len(head.rows) or head.rows[0] != file.first_row + skipped_lines:
+    if grid.cells.shape != (HEAD_LINES, len(head.headers)) or not len(head.rows) or not all(head.headers[1:]):
         return None
-    body = file.text.split("\n", skipped_lines)[-1].rstrip("\n")
-    count = body.count("\n") + 1
-    if len(head.headers) != grid.cells.shape[1] or not head.headers[-1] or count * len(head.headers) > MAX_CELLS:
-        return None
+    return head if head.rows[0] + len(head.rows) == file.first_row + HEAD_LINES else None
 
-    figures = [at for at in range(len(head.headers)) if _has_plain_figures(head, at, table_format)]
-    sample = "\n".join(text for at in figures for text in head.cells[at])
-    marks = [table_format.decimal] if table_format.decimal else proven_marks(sample)
-    mark = marks[0] if len(marks) == 1 and marks != [file.delimiter] else None
-    cells = _parsed(body, file.delimiter, len(head.headers), figures, mark, _has_long_numbers(sample))
-    if cells is None or len(cells[0]) != count or _has_blank_rows(cells):
-        return None
-    if is_trailer([as_text(column[-1]) for column in cells]):
-        return None
-    table = replace(head, cells=cells, rows=head.rows[0] + np.arange(count), decimal=mark)
-    return without_repeated_headers(table, np.array(head.headers, object))
+
+def _line_count(text: str) -> int:
+    """Less the empty lines at the end."""
+    end = len(text)
+    while text.endswith("\n", 0, end):
+        end -= 1
+    return text.count("\n", 0, end) + 1
 
 
 def _has_plain_figures(head: RawTable, at: int, table_format: TableFormat) -> bool:
     """Codes such as 007 or 1.10 must stay as they are written, so the header has to say that these are figures."""
     header = head.headers[at]
     given = [name for name, headers in table_format.columns.items() if headers in (header, at + 1)]
-    meant = given or [meaning(header)]
-    return all(name and name not in LABELS for name in meant) and all(map(_PLAIN_NUMBER.fullmatch, head.cells[at]))
+    are_figures = all(name and name not in LABELS for name in given or [meaning(header)])
+    return are_figures and all(map(_PLAIN_NUMBER.fullmatch, head.cells[at]))
 
 
-def _has_long_numbers(sample: str) -> bool:
-    return bool(re.search(rf"[\d.,]{{{_EXACT_DIGITS + 1}}}", sample))
+@dataclass(frozen=True)
+class _Body:
+    """The `height` lines of a file that follow the first `above`."""
+
+    file: Delimited
+    above: int
+    height: int
+    width: int
+
+    def parsed(self, figures: list[int], mark: str | None) -> Columns | None:
+        """The columns. Those of `figures` are numbers if every cell is a plain one, and the others are text."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+                frame = pd.read_csv(
+                    io.BytesIO(self.file.text.encode()),
+                    sep=self.file.delimiter,
+                    header=None,
+                    skiprows=self.above,
+                    nrows=self.height,
+                    dtype={at: object for at in range(self.width) if at not in figures},
+                    decimal=mark or ".",
+                    keep_default_na=False,
+                    na_values={at: [""] for at in figures},
+                    skip_blank_lines=False,
+                    skipinitialspace=self.file.delimiter != "\t",
+                )
+        except ValueError:
+            return None
+        if frame.shape != (self.height, self.width):
+            return None
+        columns = tuple(frame[at].to_numpy() for at in range(self.width))
+        # With no mark proven, 1.200 may be a thousand and more, so only whole numbers will do.
+        numeric = [at for at in figures if columns[at].dtype.kind in ("if" if mark else "i")]
+        return columns if numeric == figures else self.parsed(numeric, mark)
+
+    def is_regular(self, columns: Columns) -> bool:
+        """Whether every line is a full row of data."""
+        last_row = [as_text(column[-1]) for column in columns]
+        return self._is_rectangular(columns) and not is_trailer(last_row) and not _has_blank_rows(columns)
+
+    def _is_rectangular(self, columns: Columns) -> bool:
+        """Pandas pads a short line, and cuts a long one that starts one of its batches."""
+        text, delimiter = self.file.text, self.file.delimiter
+        start = 0
+        for _ in range(self.above):
+            start = text.index("\n", start) + 1
+        between = text.count(delimiter, start)
+        if '"' in text:
+            quoted = "".join("".join(column.tolist()) for column in columns if column.dtype == object)
+            if "\n" in quoted:
+                return False
+            between -= quoted.count(delimiter)
+        return between == self.height * (self.width - 1)
 
 
-def _parsed(
-    body: str, delimiter: str, width: int, figures: list[int], mark: str | None, is_precise: bool
-) -> tuple[NDArray[Any], ...] | None:
-    """The columns of the lines after the header. Those of `figures` are numbers if every cell is a plain one."""
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(body.encode()),
-            sep=delimiter,
-            header=None,
-            dtype={at: object for at in range(width) if at not in figures},
-            decimal=mark or ".",
-            float_precision="round_trip" if is_precise else None,
-            keep_default_na=False,
-            na_values={at: [""] for at in figures},
-            skip_blank_lines=False,
-            skipinitialspace=delimiter != "\t",
-            # Reading in chunks could give one column two types.
-            low_memory=False,
-        )
-    except ValueError:
-        return None
-    if frame.shape[1] != width:
-        return None
-    columns = tuple(frame[at].to_numpy() for at in range(width))
-    # With no mark proven, 1.200 may be a thousand and more, so only whole numbers will do.
-    numeric = [at for at in figures if columns[at].dtype.kind in ("if" if mark else "i")]
-    return columns if numeric == figures else _parsed(body, delimiter, width, numeric, mark, is_precise)
-
-
-def _has_blank_rows(columns: tuple[NDArray[Any], ...]) -> bool:
-    rest = np.ones(len(columns[0]), bool)
+def _has_blank_rows(columns: Columns) -> bool:
+    no_figures = np.ones(len(columns[0]), bool)
     for column in columns:
         if column.dtype != object:
-            rest &= np.isnan(column)
-    texts = [column if rest.all() else column[rest] for column in columns if column.dtype == object]
-    return bool(blank_rows(np.column_stack(texts)).any() if texts else rest.any())
+            no_figures &= np.isnan(column)
+    texts = [column[no_figures] for column in columns if column.dtype == object]
+    return bool(blank_rows(np.column_stack(texts)).any() if texts else no_figures.any())
