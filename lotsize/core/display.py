@@ -32,9 +32,12 @@ class Chart:
     An x may be a number, a date or a name; the categories of a Categorical all get their place on the axis.
     An `x_label` such as "weeks", the plural of the time unit, marks the time since the start: it is drawn as dates
     if the Display has a `start`, and otherwise in the unit that reads best.
+
+    A `network` has a node for each row: a box with its `label`, in column `x` and `y` rows down, coloured by `series`,
+    a Categorical from shortest to longest. `links` joins rows by position: `source`, `target` and a `weight`.
     """
 
-    kind: Literal["timeline", "lines", "steps", "bars"]
+    kind: Literal["timeline", "lines", "steps", "bars", "network"]
     title: str
     data: pd.DataFrame
     x_label: str = ""
@@ -43,6 +46,7 @@ class Chart:
     limit: float | None = None
     percent: bool = False
     limit_label: str = "limit"
+    links: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)

@@ -10,38 +10,24 @@ from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
-from lotsize.base.printable import printable
 from lotsize.core.display import Chart
+from lotsize.report.labels import ALERT, COLOURS, INK, LONGEST_LABEL, MUTED, RULE, literal, short_label
+from lotsize.report.network import draw_network
 from lotsize.report.words import capitalised, cell_text, decimals_for, is_numeric, number_text
 
-# Told apart by colour-blind readers too. Past the sixth series, lines are dashed.
-COLOURS = ("#1f5f99", "#e08a00", "#1a9974", "#c2548a", "#56b4e9", "#555555")
-INK, MUTED, RULE, ALERT = "#1c2733", "#5b6875", "#dde3e9", "#c0392b"
 MOST_MARKS = 400  # on one row of a timeline
-LONGEST_LABEL = 34  # characters
 # A line chart with few points marks each one.
 FEW_POINTS = 30
 FEW_LINES, MANY_SWINGS = 3, 3.5
 AXIS_WIDTH = 80  # characters
 
 
-def literal(text: object) -> str:
-    """Text that Matplotlib will not read as a formula."""
-    return printable(text).replace("$", r"\$")
-
-
-def _label(value: object) -> str:
-    """A name that leaves room for the chart. Long names often differ at the end, so the middle goes."""
-    text = cell_text(value)
-    if cell_len(text) > LONGEST_LABEL:
-        text = f"{set_cell_size(text, LONGEST_LABEL - 11).rstrip()}…{set_cell_size(text[::-1], 10).rstrip()[::-1]}"
-    return literal(text)
-
-
 def height(chart: Chart) -> float:
     """The inches that a readable chart needs, without its title."""
+    if chart.kind == "network":
+        return max(0.5 + 0.3 * (chart.data["y"].max() + 1), 0.5 + 0.21 * int(chart.data["series"].nunique()), 1.2)
     if chart.kind == "timeline":
         return 0.75 + 0.22 * int(chart.data["series"].nunique())
     if chart.kind == "bars":
@@ -68,7 +54,8 @@ def draw(chart: Chart, axes: Axes) -> None:
         axes.set_axis_off()
         axes.text(0.5, 0.5, "Nothing to draw", ha="center", color=MUTED, transform=axes.transAxes)
         return
-    entries = {"timeline": _timeline, "bars": _bars}.get(chart.kind, _lanes if _tangled(chart) else _lines)(chart, axes)
+    drawers = {"timeline": _timeline, "bars": _bars, "network": draw_network}
+    entries = drawers.get(chart.kind, _lanes if _tangled(chart) else _lines)(chart, axes)
     if chart.limit is not None:
         rule = axes.axhline if chart.kind in ("lines", "steps") else axes.axvline
         line = rule(chart.limit, color=ALERT, linestyle="--", linewidth=1)
@@ -79,7 +66,7 @@ def draw(chart: Chart, axes: Axes) -> None:
         legend.set_frame_on(False)
         # Set afterwards, because a legend drops any name that starts with an underscore.
         for text, (_, name) in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(_label(name))
+            text.set_text(short_label(name))
 
 
 def _is_named(values: "pd.Series[Any]") -> bool:
@@ -96,8 +83,8 @@ def _along_x(chart: Chart, axes: Axes) -> pd.DataFrame:
     names = data["x"].cat.categories if data["x"].dtype == "category" else pd.Index(data["x"].unique())
     data = data.assign(x=names.get_indexer(pd.Index(data["x"])))
     _scale(axes.xaxis, data["x"], chart.x_label)
-    step = -(-len(names) * (max(cell_len(_label(name)) for name in names) + 2) // AXIS_WIDTH)
-    axes.set_xticks(range(0, len(names), step), [_label(name) for name in names[::step]])
+    step = -(-len(names) * (max(cell_len(short_label(name)) for name in names) + 2) // AXIS_WIDTH)
+    axes.set_xticks(range(0, len(names), step), [short_label(name) for name in names[::step]])
     axes.set_xlim(-0.5, len(names) - 0.5)
     return data
 
@@ -206,7 +193,7 @@ def _bars(chart: Chart, axes: Axes) -> list[tuple[Artist, Any]]:
 
 def _name_rows(axes: Axes, names: Sequence[object], label: str) -> None:
     axes.set_ylabel(literal(capitalised(label)), color=MUTED, fontsize=9)
-    axes.set_yticks(range(len(names)), [_label(name) for name in names])
+    axes.set_yticks(range(len(names)), [short_label(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
 
 

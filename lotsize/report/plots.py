@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 
 from lotsize.base.errors import InputError, suggestion
 from lotsize.core.display import Chart, Display
-from lotsize.report.charts import INK, MUTED, draw, height, literal
+from lotsize.report.charts import draw, height
+from lotsize.report.labels import INK, MUTED, literal
 from lotsize.report.readable import readable_charts
 
 WIDTH = 9.0  # inches

@@ -29,6 +29,8 @@ def _in_planners_time(chart: Chart, display: Display) -> Chart:
 
 def _trimmed(chart: Chart) -> Chart:
     """The chart with no more rows or series than can be read. Its caption says what is left out."""
+    if chart.kind == "network":
+        return chart
     data, caption = chart.data.dropna(subset="x"), chart.caption
     if chart.kind == "bars":
         data = data[np.isfinite(data["y"].to_numpy(float))]

@@ -1,0 +1,1 @@
+"""The network model among the commands: its exact solve and its checks."""
