@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 STAGE := build/stage
 
-.PHONY: run test lint types docs stage bench
+.PHONY: run test test-lowest lint types docs stage bench
 
 run: .venv/.run
 	$(BIN)/lotsize solve lotsize/starters/families.toml
 
 test: .venv/.test
 	$(BIN)/pytest -q -n 2
+
+# The tests, in an environment that has each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv build/lowest
+	sed -n '/^dependencies/,/^]/p; /^cluster/p' pyproject.toml | grep -o '[a-z0-9-]*>=[0-9.]*' | tr '>' '=' >build/lowest/pins.txt
+	build/lowest/bin/pip install --quiet --disable-pip-version-check --constraint build/lowest/pins.txt --editable ".[test]"
+	build/lowest/bin/pytest -q $(ONLY)
 
 lint: .venv/.lint types
 	$(BIN)/ruff check .
