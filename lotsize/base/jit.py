@@ -1,7 +1,8 @@
 """The one way to compile with Numba. Numba loads only when something is compiled."""
 
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -21,6 +22,15 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     import numba
 
     try:
-        return numba.njit(cache=True, nogil=True, **options)(function)
+        dispatcher = numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # No folder can hold the cache, as in a read-only install.
         return numba.njit(nogil=True, **options)(function)
+    # Numba has no setting to go on when it cannot save to its cache, as on a full disk.
+    if store := getattr(dispatcher, "_cache", None):
+        store.save_overload = partial(_if_possible, store.save_overload)
+    return dispatcher
+
+
+def _if_possible(save: Callable[..., None], *arguments: Any) -> None:
+    with suppress(OSError):
+        save(*arguments)

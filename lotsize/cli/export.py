@@ -28,7 +28,6 @@ def export(
 ) -> None:
     """Write the exact model as a MILP, in LP or MPS format."""
     from lotsize.core.problem import input_files
-    from lotsize.files.atomic import atomic_path
     from lotsize.files.writer import check_output
     from lotsize.solvers.write import FORMATS, TANGENT_ERROR, write_model
 
@@ -36,11 +35,9 @@ def export(
         raise InputError("name the file once: as FILE, or with --out")
     target = target or out or Path(f"{path.stem}.lp")
     problem = load_problem(path, model, table, overrides)
-    inputs = [path, *input_files(problem)]
-    check_output(target, FORMATS, inputs)
+    check_output(target, FORMATS, [path, *input_files(problem)])
     built = lotsize.models.build(problem, policy=policy, intervals=intervals, max_ratio=max_ratio)
-    with atomic_path(target, inputs) as scratch:
-        exact = write_model(built, scratch)
+    exact = write_model(built, target)
     print(f"Wrote {printable(target)}")
     if not exact:
         error = f"so its optimum may be {TANGENT_ERROR:.3%} too low"

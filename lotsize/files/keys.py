@@ -25,7 +25,7 @@ def read_key_file(path: str | os.PathLike[str]) -> dict[str, Any]:
     text, _ = decode(read_bytes(path), os.fspath(path), can_set=False)
     text = _FENCE.sub("", text) if "```" in text else text
     if not text.strip():
-        raise InputError(f"{path}: it is empty; `lotsize example` lists problems to start from")
+        raise InputError(f"{path}: it is empty; the command 'lotsize example' lists problems to start from")
     is_json = Path(path).suffix.lower() == ".json" or bool(re.match(r"\s*\{", text))
     parse: Callable[[str], Any] = _json if is_json else _toml
     try:

@@ -8,9 +8,9 @@ from typing import Any
 
 import tomli_w
 
+from lotsize.base.atomic import atomic_path
 from lotsize.base.errors import InputError
 from lotsize.core.problem import Problem, input_files
-from lotsize.files.atomic import atomic_path
 from lotsize.files.keys import read_key_file
 from lotsize.tables.formats.reader import TABLE_SUFFIXES
 

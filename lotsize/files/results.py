@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from lotsize.base.atomic import FilePath, atomic_path
 from lotsize.core.result import Displayable
-from lotsize.files.atomic import FilePath, atomic_path
 from lotsize.files.workbook import open_workbook
 from lotsize.files.writer import (
     PAGE_SUFFIXES,

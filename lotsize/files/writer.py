@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lotsize.base.atomic import FilePath, atomic_path, refuse_input
 from lotsize.base.errors import InputError
 from lotsize.core.display import Sheet
-from lotsize.files.atomic import FilePath, atomic_path, refuse_input
 from lotsize.files.workbook import open_workbook
 
 TABLE_SUFFIXES = (".csv", ".json", ".xlsx")

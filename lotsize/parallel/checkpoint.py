@@ -6,6 +6,7 @@ import inspect
 import json
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any, BinaryIO
@@ -13,6 +14,7 @@ from uuid import uuid4
 
 import cloudpickle
 
+from lotsize.base.atomic import cannot_write
 from lotsize.base.errors import InputError
 from lotsize.base.version import VERSION
 from lotsize.core.problem import Problem
@@ -49,7 +51,23 @@ class Checkpoint:
             except (ValueError, KeyError, TypeError):
                 continue  # A kill can cut a line short; its task runs again.
         self._file = path.open("ab", buffering=0)
-        self._file.write(HEADER if not content else b"" if content.endswith(b"\n") else b"\n")
+        if not content.endswith(b"\n"):
+            self._append(self._file, b"\n" if content else HEADER)
+
+    @staticmethod
+    def _append(file: BinaryIO, line: bytes) -> None:
+        """Add the whole line, or leave the file as it was."""
+        length = file.seek(0, os.SEEK_END)
+        try:
+            while line:
+                line = line[file.write(line) :]
+        except OSError as error:
+            with suppress(OSError):
+                with file:
+                    file.truncate(length)
+                if not length:
+                    Path(file.name).unlink()
+            raise cannot_write(file.name, error) from None
 
     def finished(self) -> dict[int, Rows]:
         """The saved rows, by the position of their task."""
@@ -57,7 +75,7 @@ class Checkpoint:
 
     def save(self, position: int, rows: Rows) -> None:
         if self._file and not any(row.get("error") for row in rows):
-            self._file.write(json.dumps({"task": self._keys[position], "rows": rows}).encode() + b"\n")
+            self._append(self._file, json.dumps({"task": self._keys[position], "rows": rows}).encode() + b"\n")
 
     def close(self) -> None:
         if self._file:

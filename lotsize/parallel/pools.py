@@ -1,13 +1,15 @@
 """The places where tasks can run. Each takes tasks off a queue, and puts back those that it did not finish."""
 
+import multiprocessing
 import os
 import signal
 import sys
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from contextlib import suppress
+from multiprocessing.connection import Connection
 
 from lotsize.base.errors import InputError
 from lotsize.base.progress import report_progress
@@ -61,7 +63,7 @@ def on_cluster(address: str, call: Call, queue: Queue) -> Iterator[Finished]:
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
-        cure = "start one with `dask scheduler`, and give the address that it prints"
+        cure = "start one with the command 'dask scheduler', and give the address that it prints"
         raise InputError(f"scheduler: no Dask scheduler answers at '{address}'; {cure}") from None
     with client:
         if not client.nthreads():
@@ -69,7 +71,7 @@ def on_cluster(address: str, call: Call, queue: Queue) -> Iterator[Finished]:
             try:
                 client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
             except TimeoutError:
-                raise InputError(f"scheduler: it has no workers; start some with `dask worker {address}`") from None
+                raise InputError(f"scheduler: it has no workers; start some with: dask worker {address}") from None
         yield from on_executor(client.get_executor(pure=False), call, queue)
 
 
@@ -79,23 +81,29 @@ def _in_pool(workers: int, call: Call, queue: Queue, window: int) -> Iterator[Fi
     # Pyomo holds a semaphore in each worker. When they are stopped early, Python's tracker frees it and would warn.
     if QUIET_TRACKER not in sys.warnoptions:
         sys.warnoptions.append(QUIET_TRACKER)
-    pool = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),))
-    try:
-        yield from _feed(pool, call, queue, window, cancel=False)
-    finally:
-        pool.shutdown(kill_workers=bool(queue))
+    lifeline, our_end = multiprocessing.Pipe(duplex=False)
+    with lifeline, our_end:
+        pool = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(lifeline,))
+        try:
+            yield from _feed(pool, call, queue, window, cancel=False)
+        finally:
+            pool.shutdown(kill_workers=bool(queue))
 
 
-def _follow(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and stop when the parent is killed."""
+def _follow(lifeline: Connection) -> None:
+    """In a worker: leave Ctrl-C to the parent, and stop when the parent is killed.
+
+    Only the parent holds the other end of `lifeline`, and every system closes it when the parent ends.
+    `os.getppid` would not do: on Windows it keeps giving the id of a parent that has gone.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
-    def watch(started_by: int) -> None:
-        while os.getppid() == started_by:
-            time.sleep(0.5)
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
-    threading.Thread(target=watch, args=(parent if os.name == "posix" else os.getppid(),), daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _feed(executor: Executor, call: Call, queue: Queue, window: int, cancel: bool = True) -> Iterator[Finished]:

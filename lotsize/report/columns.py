@@ -1,10 +1,22 @@
 """How a table's columns share a screen or a page of a given width, in characters."""
 
+from statistics import median_low
+
 from rich.cells import cell_len
 
 from lotsize.report.words import NARROWEST_TEXT, TextColumn
 
 GUTTER = "  "
+# Text that is longer than this, and more than twice as long as is usual in its column, does not set the column's width.
+LONG_TEXT = 40
+
+
+def usual_width(texts: list[str]) -> int:
+    """The width that holds all of `texts` but the outsize ones, so that one long name does not pad every row."""
+    sizes = list(map(cell_len, texts)) or [1]
+    limit = max(LONG_TEXT, 2 * median_low(sizes))
+    usual = max(size for size in sizes if size <= limit)
+    return usual if usual == max(sizes) else max(usual, NARROWEST_TEXT)
 
 
 def _span(widths: list[int]) -> int:
@@ -13,8 +25,13 @@ def _span(widths: list[int]) -> int:
 
 def column_widths(columns: list[TextColumn], width: int | None) -> list[int]:
     """Narrow a table towards `width`: first by wrapping headers, then by wrapping text. Figures are never split."""
-    cells = [max(map(cell_len, column.cells), default=1) for column in columns]
-    widths = [max(size, cell_len(column.header)) for size, column in zip(cells, columns, strict=True)]
+    # The last column pads nothing, so on a screen it may as well use the room that is left.
+    roomy = [column.numeric or (width is not None and column is columns[-1]) for column in columns]
+    cells = [
+        max(map(cell_len, column.cells), default=1) if whole else usual_width(column.cells)
+        for whole, column in zip(roomy, columns, strict=True)
+    ]
+    widths = [max(size, min(cell_len(column.header), LONG_TEXT)) for size, column in zip(cells, columns, strict=True)]
     if width is None:
         return widths
     words = [min(max(map(cell_len, column.header.split()), default=1), NARROWEST_TEXT) for column in columns]

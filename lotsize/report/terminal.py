@@ -13,7 +13,7 @@ from rich.text import Text
 
 from lotsize.base.printable import printable
 from lotsize.core.display import Display
-from lotsize.report.columns import GUTTER, column_blocks, column_widths
+from lotsize.report.columns import GUTTER, column_blocks, column_widths, usual_width
 from lotsize.report.words import NARROWEST_TEXT, TextColumn, TextTable, capitalised, text_table
 
 _Line = tuple[str, str]  # its text and its style
@@ -48,7 +48,7 @@ def _lines(display: Display, max_rows: int | None, width: int | None, cure: str)
     if display.facts:
         yield "", ""
         labels = [capitalised(printable(label)) for label in display.facts]
-        indent = max(map(cell_len, labels))
+        indent = usual_width(labels)
         if width is not None:
             indent = min(indent, width // 2)
         for label, value in zip(labels, display.facts.values(), strict=True):

@@ -1,7 +1,9 @@
 """Commented starter problems. The first line of each file says what it shows."""
 
+import os
 from pathlib import Path
 
+from lotsize.base.atomic import atomic_path
 from lotsize.base.errors import InputError, suggestion
 
 FOLDER = Path(__file__).parent
@@ -18,11 +20,8 @@ def write_starter(name: str) -> Path:
     if name not in starters():
         raise InputError(f"unknown example '{name}'; {suggestion(name, starters())}")
     target = Path(f"{name}.toml")
-    try:
-        with target.open("xb") as file:
-            file.write((FOLDER / target).read_bytes())
-    except FileExistsError:
-        raise InputError(f"{target} exists already, and is left as it is; move it or use another folder") from None
-    except OSError as error:
-        raise InputError(f"{target}: cannot write it ({error.strerror}); use another folder") from None
+    if os.path.lexists(target):
+        raise InputError(f"{target} exists already, and is left as it is; move it or use another folder")
+    with atomic_path(target) as scratch:
+        scratch.write_bytes((FOLDER / target).read_bytes())
     return target

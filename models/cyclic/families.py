@@ -16,7 +16,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from lotsize.cyclic.base import SLACK
+from lotsize.base.deadline import in_time
+from lotsize.base.tolerances import LIMIT_SLACK
 from lotsize.cyclic.problems import FamiliesProblem
 from lotsize.models.cyclic import families_relaxed
 from lotsize.models.cyclic.family_ranges import Items, family_spans, open_ended
@@ -36,15 +37,17 @@ def formulate(problem: FamiliesProblem, grid: Grid, policy: str | None) -> Any:
     model.level = pyo.Block(list(grid.multiples(intervals.base, span, fractions=True)))
     model.open_level = max(model.level) if open_ended(problem, grid) else None
     costs = [problem.intermediate_setup_cost * model.upstream.frequency]
-    for multiple, level in model.level.items():
+    for multiple, level in in_time(model.level.items()):
         setups = _add_level(problem, items, intervals, level, multiple)
         stock = sum(items.echelon[name] * multiple * level.made[name] for name in items.demand) / 2
         costs.append(problem.family_setup_cost * setups + stock)
 
     levels = list(model.level.values())
-    model.covered = pyo.Constraint(
-        list(items.demand), rule=lambda _, name: sum(at.made[name] for at in levels) == items.demand[name] * model.base
-    )
+
+    def covered(_: Any, name: str) -> Any:
+        return sum(level.made[name] for level in in_time(levels)) == items.demand[name] * model.base
+
+    model.covered = pyo.Constraint(list(items.demand), rule=covered)
     fewest, most = problem.count_range
     count = sum(level.families.amount for level in levels)
     model.family_count = pyo.Constraint(expr=(fewest, count, most if most < math.inf else None))
@@ -59,7 +62,9 @@ def formulate(problem: FamiliesProblem, grid: Grid, policy: str | None) -> Any:
 
 def _add_level(problem: FamiliesProblem, items: Items, intervals: Intervals, level: Any, multiple: float) -> Any:
     """The families that run every `multiple` bases. Returns their setups per time unit."""
-    model, names, capacity = intervals.model, list(items.demand), problem.batch_capacity
+    model = intervals.model
+    names = list(items.demand)
+    capacity = problem.batch_capacity
     free = intervals.grid.base_period is None
     roomiest, tightest = (_room(problem, multiple * base) for base in intervals.base)
     needed = math.ceil(problem.total_demand / max(tightest, problem.smallest_family))
@@ -96,12 +101,14 @@ def _add_level(problem: FamiliesProblem, items: Items, intervals: Intervals, lev
 
 def _add_implied(problem: FamiliesProblem, model: Any, intervals: Intervals) -> None:
     """The model's own rules, multiplied through by the base or its frequency. They only speed up the search."""
-    levels, (fewest, most) = list(model.level.values()), problem.count_range
+    levels = list(model.level.values())
+    fewest, most = problem.count_range
     model.implied = pyo.ConstraintList()
     for multiple, level in model.level.items():
         level.rate = pyo.Var(bounds=(0, problem.total_demand))
         level.runs = pyo.Var(bounds=(0, problem.total_demand / intervals.base.low))
-        count, setups = level.families.amount, times(level.families, model.base_frequency)
+        count = level.families.amount
+        setups = times(level.families, model.base_frequency)
         tie_to_base(model.implied, intervals.base, level.rate, level.total, level.runs)
         tie_to_base(model.implied, intervals.base, count, times(level.families, model.base), setups)
         model.implied.add(level.runs <= _room(problem, multiple * intervals.base.low) * setups)
@@ -122,22 +129,24 @@ def _add_implied(problem: FamiliesProblem, model: Any, intervals: Intervals) -> 
 def _room(problem: FamiliesProblem, interval: float) -> float:
     """The most demand in a family that runs at this interval."""
     room = min(problem.largest_family, (problem.batch_capacity or math.inf) / interval)
-    return math.floor(room * (1 + SLACK)) if problem.whole_units else room
+    return math.floor(room * (1 + LIMIT_SLACK)) if problem.whole_units else room
 
 
 def _add_intermediate(problem: FamiliesProblem, model: Any, intervals: Intervals) -> Any:
     """`sum(x * max(T0, T))`, made linear by booking each level's output under the upstream multiple in use."""
-    upstream, most = model.upstream, problem.total_demand * intervals.base.high
-    pairs = [(level, at) for level in model.level for at in upstream.multiples if fits(level, at)]
+    upstream = model.upstream
+    most = problem.total_demand * intervals.base.high
+    partners = {level: [at for at in upstream.multiples if fits(level, at)] for level in in_time(model.level)}
+    pairs = [(level, at) for level, multiples in partners.items() for at in multiples]
     model.booked = pyo.Var(pairs, bounds=(0, most))
-    model.all_booked = pyo.Constraint(
-        list(model.level),
-        rule=lambda _, level: sum(model.booked[pair] for pair in pairs if pair[0] == level) == model.level[level].total,
-    )
-    model.booked_in_use = pyo.Constraint(
-        upstream.multiples,
-        rule=lambda _, at: (
-            sum(model.booked[pair] for pair in pairs if pair[1] == at) == problem.total_demand * upstream.base[at]
-        ),
-    )
+
+    def all_booked(_: Any, level: float) -> Any:
+        return sum(model.booked[level, at] for at in in_time(partners[level])) == model.level[level].total
+
+    def booked_in_use(_: Any, at: float) -> Any:
+        booked = sum(model.booked[level, at] for level in in_time(model.level) if fits(level, at))
+        return booked == problem.total_demand * upstream.base[at]
+
+    model.all_booked = pyo.Constraint(list(model.level), rule=all_booked)
+    model.booked_in_use = pyo.Constraint(upstream.multiples, rule=booked_in_use)
     return sum(max(pair) * model.booked[pair] for pair in pairs)

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from lotsize.base.deadline import in_time
 from lotsize.base.errors import InputError
 from lotsize.cyclic.problems import FamiliesProblem
 from lotsize.models.cyclic.family_ranges import Items, family_spans
@@ -44,7 +45,7 @@ def formulate(problem: FamiliesProblem, grid: Grid) -> Any:
     )
     leaving, arriving = defaultdict(list), defaultdict(list)
     costs = [problem.intermediate_setup_cost / model.upstream.interval]
-    for (start, end), family in model.family.items():
+    for (start, end), family in in_time(model.family.items()):
         costs.append(_add_family(problem, family, end - start, float(units[start:end].sum()), upstream))
         leaving[start].append(family)
         arriving[end].append(family)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import lotsize
-from lotsize.files.atomic import atomic_path
+from lotsize.base.atomic import atomic_path
 from lotsize.files.workbook import open_workbook
 from lotsize.files.writer import to_json, write_frame
 from lotsize.report import Sheet

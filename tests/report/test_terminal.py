@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from rich.cells import cell_len
@@ -67,3 +68,12 @@ def test_an_undated_calendar_counts_in_weeks_when_years_would_be_fractions(joint
     orders = plan.calendar(1.99).tables()["Order calendar"]
     assert len(orders) > 1
     assert np.allclose(orders["time_in_weeks"], range(0, 104, weeks))
+
+
+@pytest.mark.parametrize("width", [None, 200])
+def test_one_long_name_pads_no_other_row(width):
+    names = ["flour", "x" * 250, "salt"]
+    display = Display("Title", "", dict.fromkeys(names, "kept"), shown({"name": names, "cost": [1, 2, 3]}).sheets)
+    text = to_text(display, width=width)
+    assert max(len(line) for line in text.splitlines() if "xx" not in line.lower()) < 30
+    assert text.lower().count("x") == 2 * 250
