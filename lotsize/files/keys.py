@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from lotsize.base.errors import InputError
-from lotsize.tables.formats.text import decode, read_bytes
+from lotsize.tables.text import decode, read_bytes
 
 _FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 # What a word processor or a web page puts in place of quotes and spaces.

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.tables.columns import RawTable, TableFormat
+from lotsize.tables.row_filter import filtered, parse_conditions
 from lotsize.tables.tabulate import raw_table
 
 
@@ -23,10 +24,10 @@ def checked_format(keys: Mapping[str, Any]) -> TableFormat:
 def open_table(
     source: Any, label: str, format_keys: Mapping[str, Any] | None = None, workbook: Path | None = None
 ) -> tuple[RawTable, TableFormat]:
-    """The cells of a table, and how to read them. Messages call it `label` if it has no file.
+    """The rows of a table that `where` keeps, and how to read it.
 
-    A mapping, such as `{"file": "erp.xlsx", "sheet": "BOM"}`, adds its own keys to `format_keys`. If it names no
-    file, it is a sheet of `workbook`.
+    Messages call it `label` if it has no file. A mapping, such as `{"file": "erp.xlsx", "sheet": "BOM"}`, adds
+    its own keys to `format_keys`. If it names no file, it is a sheet of `workbook`.
     """
     keys = dict(format_keys or {})
     if isinstance(source, Mapping):
@@ -35,8 +36,13 @@ def open_table(
         if source is None:
             raise InputError(f"{label}: give a list of rows, a DataFrame or the path of a table")
     table_format = checked_format(keys)
+    conditions = parse_conditions(table_format.where)
+    return filtered(_cells(source, label, table_format), conditions, table_format.date_order), table_format
+
+
+def _cells(source: Any, label: str, table_format: TableFormat) -> RawTable:
     if isinstance(source, str | os.PathLike):
         from lotsize.tables.formats.reader import read_table
 
-        return read_table(source, table_format), table_format
-    return source if isinstance(source, RawTable) else raw_table(source, label), table_format
+        return read_table(source, table_format)
+    return source if isinstance(source, RawTable) else raw_table(source, label)

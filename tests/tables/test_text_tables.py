@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lotsize
-from lotsize.tables.formats import grid, text
+from lotsize.tables import text
+from lotsize.tables.formats import grid
 
 HEADER = "name,demand,setup_cost,holding_cost\n"
 BODY = "007,1200,12.5,0.35\nNA,15400.5,1250.75,1.125\nMüsli,300,8,2.4\n"

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.words import rounded
-from lotsize.core.exports.fields import Field, only
 from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
 from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.headers import match_headers
+from lotsize.tables.headers.fields import Field, only
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import alike_labels
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from lotsize.base.arrays import Ints, Objects
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field
 from lotsize.tables.cells import objects
 from lotsize.tables.columns import KEY_SEPARATOR
+from lotsize.tables.headers.fields import Field
 
 
 def joined(fields: Sequence[Field]) -> Field:

@@ -6,8 +6,8 @@ import numpy as np
 
 from lotsize.base.arrays import Flags
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field, fields_of
 from lotsize.tables.columns import RawTable
+from lotsize.tables.headers.fields import Field, fields_of
 
 _FIRST_ROWS = 2000
 

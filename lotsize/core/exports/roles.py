@@ -10,15 +10,15 @@ import numpy as np
 from lotsize.base.arrays import Ints
 from lotsize.base.errors import InputError
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field, fields_of, only, position_named
 from lotsize.core.exports.order_lines import with_heads_repeated
-from lotsize.core.exports.row_filter import filtered, parse_conditions
 from lotsize.core.settings import Settings
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.headers import all_columns, skipped_positions
+from lotsize.tables.headers.fields import Field, fields_of, only
 from lotsize.tables.headers.leftovers import setting_for
-from lotsize.tables.headers.matching import placed_by
+from lotsize.tables.headers.naming import placed_by, position_named
 from lotsize.tables.numerals import proven_marks
+from lotsize.tables.row_filter import filtered, parse_conditions
 from lotsize.tables.source import checked_format, open_table
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table

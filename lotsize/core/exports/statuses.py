@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotsize.base.arrays import Flags
-from lotsize.core.exports.fields import Field
 from lotsize.tables.headers import mentions
+from lotsize.tables.headers.fields import Field
 
 NO = ("", "0", "0.0", "0.00", "0,00", "no", "n", "false", "nein", "non", "não", "нет", "-")
 _YES = ("1", "x", "yes", "y", "true", "ja", "oui", "sí", "si", "sim", "да")

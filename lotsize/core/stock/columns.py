@@ -9,12 +9,12 @@ import pandas as pd
 
 from lotsize.base.arrays import Floats
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field, best_headed, distinct, narrowed
 from lotsize.core.exports.keys import completing
 from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.core.stock.kinds import LISTS, kind_of
 from lotsize.tables.columns import KEY_SEPARATOR
 from lotsize.tables.headers import is_harmless
+from lotsize.tables.headers.fields import Field, best_headed, distinct, narrowed
 
 FIGURES = ("on_hand", "backlog", "on_order", "received", "blocked")
 ROLES = ("name", *FIGURES, *LISTS, "due", "location", "order")

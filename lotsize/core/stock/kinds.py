@@ -2,9 +2,9 @@
 
 import re
 
-from lotsize.core.exports.fields import Field
 from lotsize.core.exports.roles import SKIPPED
 from lotsize.tables.headers import is_harmless
+from lotsize.tables.headers.fields import Field
 
 LISTS = ("pipeline", "booked")
 # The headers that say what they are, by their meaning in the vocabulary.

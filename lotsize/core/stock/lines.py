@@ -10,7 +10,6 @@ import pandas as pd
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.periods import DAYS
 from lotsize.base.words import amount, counted, listing
-from lotsize.core.exports.fields import Field, only
 from lotsize.core.exports.keys import combined_codes, joined
 from lotsize.core.exports.roles import Export
 from lotsize.core.stock.columns import FIGURES
@@ -18,6 +17,7 @@ from lotsize.core.stock.kinds import LISTS
 from lotsize.core.stock.statuses import closed_lines, question_statuses
 from lotsize.tables.cells import Cells
 from lotsize.tables.columns import Column, TableFormat
+from lotsize.tables.headers.fields import Field, only
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
 

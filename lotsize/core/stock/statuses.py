@@ -4,10 +4,10 @@ import numpy as np
 
 from lotsize.base.arrays import Flags
 from lotsize.base.words import counted, listing
-from lotsize.core.exports.fields import Field
 from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.core.exports.statuses import excluding, is_flag, marks, rows_with
 from lotsize.tables.headers import is_harmless, mentions
+from lotsize.tables.headers.fields import Field
 
 
 def closed_lines(export: Export, kept: Flags) -> Flags:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotsize.core.exports.facts import place_facts
-from lotsize.core.exports.fields import Field, headed
 from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.history.sales.dates import find_date
 from lotsize.history.sales.names import find_name, is_order_number
 from lotsize.history.sales.quantities import find_quantity, is_line_total
 from lotsize.tables.columns import Column
+from lotsize.tables.headers.fields import Field, headed
 from lotsize.tables.period_labels import is_period_label
 
 ROLES = ("name", "date", "quantity")

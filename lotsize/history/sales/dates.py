@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsize.core.exports.fields import Field, best_headed, narrowed
 from lotsize.core.exports.roles import Export
+from lotsize.tables.headers.fields import Field, best_headed, narrowed
 
 _CLOCK = re.compile(r"(?:T|,?\s+)\d{1,2}:\d\d")
 

@@ -11,7 +11,6 @@ from lotsize.base.arrays import Flags, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.words import counted, listing
 from lotsize.core.exports.facts import facts_table, own_maximum, place_facts, taken
-from lotsize.core.exports.fields import Field, fields_of, headed
 from lotsize.core.exports.keys import completing, joined, positions_of
 from lotsize.core.exports.roles import Export, key_columns
 from lotsize.core.problem import NAME
@@ -22,6 +21,7 @@ from lotsize.history.sales.history import History
 from lotsize.history.sales.records import Records
 from lotsize.tables.columns import KEY_SEPARATOR, Column, RawTable, TableFormat
 from lotsize.tables.headers import match_headers
+from lotsize.tables.headers.fields import Field, fields_of, headed
 from lotsize.tables.source import open_table
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table

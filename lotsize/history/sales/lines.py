@@ -5,10 +5,10 @@ import numpy as np
 from lotsize.base.arrays import Flags, Floats
 from lotsize.base.errors import InputError
 from lotsize.base.words import amount, counted, listing
-from lotsize.core.exports.fields import Field
 from lotsize.core.exports.roles import Export
 from lotsize.core.exports.statuses import NO, as_operand, excluding, is_status, marks, rows_with
 from lotsize.tables.formats.layout import rows_text
+from lotsize.tables.headers.fields import Field
 
 # Beyond this share, lines with no item are no stray fees, and the items may be written only where they change.
 _MOST_UNNAMED = 0.05

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from lotsize.core.exports.fields import MOST, Field, best_headed, headed, narrowed
 from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
 from lotsize.history.sales.dates import days_of
+from lotsize.tables.headers.fields import MOST, Field, best_headed, headed, narrowed
 
 # With fewer rows than this, names that never recur prove nothing.
 _FEW_ROWS = 6

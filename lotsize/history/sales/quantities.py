@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lotsize.core.exports.fields import MOST, Field, best_headed, distinct, headed, narrowed
 from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
+from lotsize.tables.headers.fields import MOST, Field, best_headed, distinct, headed, narrowed
 
 # Discounts and rounding spoil the product on some lines. Chance explains it on far fewer than this share.
 _LEAST_PRODUCTS = 0.4

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.words import listing
-from lotsize.core.exports.fields import Field, loose_numbers, only
 from lotsize.core.exports.keys import joined
 from lotsize.core.exports.roles import Export
 from lotsize.history.sales.columns import ITEM, PERIOD
@@ -19,6 +18,7 @@ from lotsize.history.sales.dates import days_of
 from lotsize.history.sales.lines import adjustments, as_sales, status_warnings, unnamed
 from lotsize.tables.cells import Cells, objects
 from lotsize.tables.columns import Column
+from lotsize.tables.headers.fields import Field, loose_numbers, only
 from lotsize.tables.period_labels import refuse_subtotals, with_years
 from lotsize.tables.table import MAX_FAULTS_SHOWN, raise_faults
 from lotsize.tables.tabulate import alike_labels

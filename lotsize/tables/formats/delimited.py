@@ -14,8 +14,8 @@ from lotsize.base.errors import InputError
 from lotsize.tables.cells import objects
 from lotsize.tables.columns import TableFormat
 from lotsize.tables.formats.grid import Grid, refuse_large
-from lotsize.tables.formats.text import decode
 from lotsize.tables.headers import is_known_header
+from lotsize.tables.text import decode
 
 # Of two that fit equally well, the earlier is less likely to be there by chance.
 _DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ","}

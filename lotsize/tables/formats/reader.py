@@ -8,8 +8,8 @@ from lotsize.tables.columns import RawTable, TableFormat
 from lotsize.tables.formats.bulk import read_in_bulk
 from lotsize.tables.formats.delimited import open_delimited, split_cells
 from lotsize.tables.formats.layout import find_table
-from lotsize.tables.formats.text import read_bytes
 from lotsize.tables.formats.totals import without_totals
+from lotsize.tables.text import read_bytes
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 # A zip archive (xlsx, ods) and a compound file (xls). The content decides, since exports often misname themselves.

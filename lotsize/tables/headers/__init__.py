@@ -2,8 +2,9 @@
 
 from lotsize.tables.columns import header_label
 from lotsize.tables.headers.evidence import candidates
-from lotsize.tables.headers.matching import all_columns, match_headers, skipped_positions
+from lotsize.tables.headers.matching import match_headers
 from lotsize.tables.headers.meanings import is_harmless, is_known_header, meaning, mentions, rank, says_inactive
+from lotsize.tables.headers.naming import all_columns, skipped_positions
 from lotsize.tables.headers.words import Header, read_header
 
 __all__ = [

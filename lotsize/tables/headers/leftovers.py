@@ -21,6 +21,7 @@ from lotsize.tables.headers.meanings import (
     rank,
     says_inactive,
 )
+from lotsize.tables.headers.naming import setting_for
 from lotsize.tables.headers.words import read_header
 
 NOT_KEPT = "this model has no such limit"
@@ -147,12 +148,6 @@ class Leftovers:
         label, skip = header_label(self.raw, at), f"skip = [{setting_for(self.raw, at)}]"
         cure = f"Set {setting} {effect}, or {skip} to skip it" if setting else f"Or set {skip} to skip it"
         return HeaderUse(at, label, None, f"the column '{label}' {doubt} {cure}", setting or skip, question=True)
-
-
-def setting_for(raw: RawTable, position: int) -> str:
-    """A column as a setting names it: by its header, or by its number where the header would not do."""
-    text = raw.headers[position]
-    return f'"{text}"' if re.fullmatch(r'[^"\\\n]+', text) and raw.headers.count(text) == 1 else str(position + 1)
 
 
 def _is_slip(text: str, name: str) -> bool:

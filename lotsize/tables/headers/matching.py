@@ -4,15 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from lotsize.base.errors import InputError, suggestion
 from lotsize.base.words import listing
 from lotsize.tables.columns import Column, HeaderUse, RawTable, TableFormat, header_label
 from lotsize.tables.headers.evidence import graded, same_cells
-from lotsize.tables.headers.leftovers import NOT_KEPT, Leftovers, setting_for
+from lotsize.tables.headers.leftovers import NOT_KEPT, Leftovers
 from lotsize.tables.headers.meanings import rank
+from lotsize.tables.headers.naming import all_columns, placed_by, setting_for, skipped_positions
 from lotsize.tables.headers.words import read_header
-
-_MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
@@ -56,17 +54,6 @@ def match_headers(
     notes = [f"Read {', '.join(placing.synonyms)}."] if placing.synonyms else []
     notes += _skipped_notes([use for use in uses if use.column is None])
     return Matches({name: found for name, found in positions.items() if found}, notes, faults, questions, uses)
-
-
-def all_columns(raw: RawTable) -> str:
-    """The table's headers, for a message."""
-    count = len(raw.headers) - (raw.indexed and not raw.headers[-1])
-    return listing([header_label(raw, at) for at in range(count)], _MOST_LISTED)
-
-
-def skipped_positions(raw: RawTable, table_format: TableFormat) -> set[int]:
-    """The columns that the setting `skip` names. It may name some that this table lacks."""
-    return {at for header in table_format.skip for at in located(raw, header)}
 
 
 class _Placing:
@@ -146,45 +133,6 @@ class _Placing:
                 self.faults.append(f"the column {cause}; number the columns without gaps or repeats")
                 break
         return [at for _, at in found]
-
-
-def located(raw: RawTable, header: str | int) -> list[int]:
-    """The columns that a setting names, by number or by header. Case, spacing and a unit in brackets may differ."""
-    if isinstance(header, int) and 1 <= header <= len(raw.headers):
-        return [header - 1]
-    found = [at for at, text in enumerate(raw.headers) if text == str(header)]
-    if not found and (key := read_header(str(header)).key):
-        found = [at for at, text in enumerate(raw.headers) if read_header(text).key == key]
-        found = found or [at for at, text in enumerate(raw.headers) if read_header(text.split("(")[0]).key == key]
-    return found
-
-
-def placed_by(
-    raw: RawTable, names: list[str], wanted: Mapping[str, str | int | list[str | int]]
-) -> dict[str, list[int]]:
-    """The columns that the user's map places. "" declares that the table has no such column."""
-    positions: dict[str, list[int]] = {}
-    faults, known = [], set(names)
-    for name, given in wanted.items():
-        if name not in known:
-            backwards = f'write it as {given} = "{name}"' if given in names else suggestion(name, names)
-            faults.append(f"columns: '{name}' is not a column of this model; {backwards}")
-            continue
-        positions[name] = []
-        for header in given if isinstance(given, list) else [given]:
-            found = located(raw, header)
-            if header == "":
-                # A blank header is the natural way to ask for a column of names that has none.
-                found = found[:1] if name == "name" else []
-            elif not found:
-                faults.append(f"columns.{name}: {raw.source} has no column {header!r}; it has {all_columns(raw)}")
-            elif len(found) > 1:
-                cure = "give the column's number"
-                faults.append(f"columns.{name}: {raw.source} has {len(found)} columns '{header}'; {cure}")
-            positions[name] += found
-    if faults:
-        raise InputError("\n".join(faults))
-    return positions
 
 
 def _missing(raw: RawTable, column: Column) -> str:

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 from lotsize.base.errors import InputError, suggestion
-from lotsize.tables.formats.text import decode, read_bytes
+from lotsize.tables.text import decode, read_bytes
 
 Words = tuple[str, ...]
 Phrase = frozenset[str]

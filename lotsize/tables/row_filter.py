@@ -10,10 +10,11 @@ import numpy as np
 from lotsize.base.arrays import Flags
 from lotsize.base.errors import InputError
 from lotsize.base.words import counted, listing
-from lotsize.core.exports.fields import Field, fields_of, loose_numbers, position_named
 from lotsize.tables.cells import Cells
 from lotsize.tables.columns import RawTable
 from lotsize.tables.dates import parse_date
+from lotsize.tables.headers.fields import Field, fields_of, loose_numbers
+from lotsize.tables.headers.naming import position_named
 from lotsize.tables.numerals import parse_number
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

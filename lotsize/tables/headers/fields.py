@@ -10,12 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lotsize.base.arrays import Floats, Ints, Objects
-from lotsize.base.errors import InputError
 from lotsize.tables.cells import Cells, as_text, objects
-from lotsize.tables.columns import RawTable
+from lotsize.tables.columns import RawTable, header_label
 from lotsize.tables.dates import parse_date
-from lotsize.tables.headers import Header, all_columns, header_label, meaning, mentions, rank, read_header
-from lotsize.tables.headers.matching import located
+from lotsize.tables.headers.meanings import meaning, mentions, rank
+from lotsize.tables.headers.words import Header, read_header
 from lotsize.tables.numerals import proven_marks
 
 # So many rows, spread over the table, tell what kind of cells a column has.
@@ -27,7 +26,7 @@ MOST = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One column of an export."""
+    """One column of a table."""
 
     position: int
     label: str
@@ -122,16 +121,6 @@ def loose_numbers(cells: NDArray[Any]) -> Floats:
 
 def fields_of(raw: RawTable) -> list[Field]:
     return [Field(at, header_label(raw, at), cells) for at, cells in enumerate(raw.cells)]
-
-
-def position_named(raw: RawTable, header: str | int, setting: str) -> int:
-    """The column that a setting names, by its header or its number."""
-    found = located(raw, header)
-    if not found:
-        raise InputError(f"{setting}: {raw.source} has no column {header!r}; it has {all_columns(raw)}")
-    if len(found) > 1:
-        raise InputError(f"{setting}: {raw.source} has {len(found)} columns '{header}'; give the column's number")
-    return found[0]
 
 
 def headed(fields: Sequence[Field], name: str) -> list[Field]:
