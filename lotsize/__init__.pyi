@@ -1,5 +1,6 @@
 from . import cyclic as cyclic
 from . import dynamic as dynamic
+from . import modelling as modelling
 from . import models as models
 from . import report as report
 from . import solvers as solvers
@@ -18,6 +19,8 @@ from .catalog.verify import verify as verify
 from .core.plan import Plan as Plan
 from .core.plan import Status as Status
 from .core.problem import Problem as Problem
+from .cyclic.network.plan import NetworkPlan as NetworkPlan
+from .cyclic.network.problem import NetworkProblem as NetworkProblem
 from .cyclic.problems import DistributionProblem as DistributionProblem
 from .cyclic.problems import FamiliesProblem as FamiliesProblem
 from .cyclic.problems import JointProblem as JointProblem

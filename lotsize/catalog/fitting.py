@@ -67,6 +67,8 @@ class Fitting:
         Whether the model takes the `correlation` of the items.
     forecasts
         Whether demand is forecast by default, and not averaged.
+    rolls_seasons
+        Whether the first season in the problem is the one that follows the history, and not the calendar's first.
     setup_costs
         What to assume where the user gives none.
     """
@@ -74,6 +76,7 @@ class Fitting:
     demand: ClassVar[Literal["rate", "total", "random"]] = "rate"
     correlated: ClassVar[bool] = False
     forecasts: ClassVar[bool] = False
+    rolls_seasons: ClassVar[bool] = False
     setup_costs: ClassVar[Mapping[str, float]] = {}
 
     def complete(self, draft: Draft) -> None:
@@ -87,6 +90,10 @@ class Fitting:
     def risk_periods(self, problem: Any) -> Ints | int:
         """The periods that an order placed today must cover, for each item: lead time plus review period."""
         return 1
+
+    def season_keys(self, names: Sequence[str] | None, following: int) -> dict[str, Any]:
+        """The settings that name the seasons, and say which one follows the history, counted from 0."""
+        return {}
 
 
 def refuse_service_level(draft: Draft) -> None:

@@ -35,6 +35,8 @@ class ModelSpec(ABC, Generic[P]):
         The names under which `random_keys` generates problems.
     fitting
         How `fit` makes a problem of this model from past sales, if it can.
+    has_what_if
+        Whether `what_if` has questions for this model.
 
     Examples
     --------
@@ -47,6 +49,7 @@ class ModelSpec(ABC, Generic[P]):
     methods: ClassVar[tuple[str, ...]] = ()
     kinds: ClassVar[tuple[str, ...]] = ()
     fitting: ClassVar[Fitting | None] = None
+    has_what_if: ClassVar[bool] = False
 
     @property
     def name(self) -> str:

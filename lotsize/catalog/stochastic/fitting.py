@@ -1,5 +1,8 @@
 """How `fit` serves the stochastic model."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from lotsize.base.arrays import Ints
@@ -32,6 +35,11 @@ class StochasticFitting(Fitting):
 
     def risk_periods(self, problem: StochasticProblem) -> Ints:
         return problem.lead_times + problem.common_lead_time + 1
+
+    def season_keys(self, names: Sequence[str] | None, following: int) -> dict[str, Any]:
+        if names is None:
+            return {"initial_state": following + 1}
+        return {"state_names": list(names), "initial_state": names[following]}
 
 
 def _set_backorder_costs(draft: Draft) -> None:

@@ -16,10 +16,11 @@ def demand_columns(inputs: Inputs, estimates: Estimates) -> dict[str, list[Any]]
     """A `distribution` that the user names takes the place of each item's own."""
     if inputs.fitting.demand == "rate":
         return {"demand": _rates(inputs, estimates)}
+    first = _following_season(inputs, estimates) if inputs.fitting.rolls_seasons else 0
 
     def cells(values: Floats) -> list[Any]:
-        rows = zip(values.tolist(), estimates.seasonal, strict=True)
-        return [list(map(rounded, row)) if seasonal else rounded(row[0]) for row, seasonal in rows]
+        rows = zip(np.roll(values, -first, axis=1), estimates.seasonal, strict=True)
+        return [list(map(rounded, row.tolist())) if seasonal else rounded(row[0]) for row, seasonal in rows]
 
     named = inputs.keys.get("distribution")
     names = estimates.distributions.tolist() if named is None else [str(named).lower()] * len(estimates.level)
@@ -35,11 +36,8 @@ def demand_settings(inputs: Inputs, estimates: Estimates) -> dict[str, Any]:
     if len(set(estimates.distributions)) == 1:
         keys["distribution"] = estimates.distributions[0]
     if estimates.seasonal.any():
-        periods, count = inputs.history.periods, estimates.means.shape[1]
-        following = int(periods.seasons(count)[-1])
-        if names := periods.season_names(count):
-            keys["state_names"] = list(names)
-        keys["initial_state"] = names[following] if names else following + 1
+        names = inputs.history.periods.season_names(estimates.means.shape[1])
+        keys |= inputs.fitting.season_keys(names, _following_season(inputs, estimates))
     if inputs.fitting.correlated:
         related = correlation(estimates.residuals, estimates.spread)
         if not isinstance(related, float):
@@ -47,6 +45,10 @@ def demand_settings(inputs: Inputs, estimates: Estimates) -> dict[str, Any]:
         elif short := float(np.trunc(related * 1e4) / 1e4):
             keys["correlation"] = short
     return keys
+
+
+def _following_season(inputs: Inputs, estimates: Estimates) -> int:
+    return int(inputs.history.periods.seasons(estimates.means.shape[1])[-1])
 
 
 def _rates(inputs: Inputs, estimates: Estimates) -> list[float]:

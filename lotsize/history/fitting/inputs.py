@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, ValidationError
 
+from lotsize.base.arrays import Ints
 from lotsize.base.errors import InputError
 from lotsize.base.periods import unit_name
 from lotsize.base.validation import explain
@@ -16,7 +17,7 @@ from lotsize.catalog.registry import spec_named
 from lotsize.core.problem import Problem
 from lotsize.core.settings import Count
 from lotsize.history.fitting.items import DEMAND_KEYS, item_columns
-from lotsize.history.sales.details import read_items
+from lotsize.history.sales.details import EXCLUDED, read_items
 from lotsize.history.sales.history import History, HistoryOptions
 from lotsize.history.sales.reader import read_history
 from lotsize.tables.columns import Column, TableFormat
@@ -58,14 +59,25 @@ class Inputs:
         """With one more table. Where the rows of a problem are not the items, it is the problem's own table."""
         if isinstance(source, Mapping) and "sheet" in source:
             source = {"file": self.history.path, **source}
-        if self.fitting.demand == "total":
-            columns = self.problem_type.table_columns
-            raw, table_format = open_table(source, "table")
-            defaults = {column.name: self.keys.get(column.name) for column in columns if column.name != "demand"}
-            table = build_table(raw, columns, table_format, defaults, self.time_unit)
-        else:
-            table = read_items(source, self.history, self.columns, self.time_unit)
-        return replace(self, listed=(*self.listed, table))
+        if self.fitting.demand != "total":
+            return self._with_items(read_items(source, self.history, self.columns, self.time_unit))
+        columns = self.problem_type.table_columns
+        raw, table_format = open_table(source, "table")
+        defaults = {column.name: self.keys.get(column.name) for column in columns if column.name != "demand"}
+        return replace(self, listed=(build_table(raw, columns, table_format, defaults, self.time_unit),))
+
+    def with_stock_list(self, source: Any) -> "Inputs":
+        """With what a stock list says of the items besides their stock, such as suppliers and lead times."""
+        return self._with_items(read_items(source, self.history, self.columns, self.time_unit, facts_only=True))
+
+    def take(self, items: Ints) -> "Inputs":
+        """For the items at these positions alone."""
+        return replace(self, history=self.history.take(items), listed=tuple(one.take(items) for one in self.listed))
+
+    def _with_items(self, table: Table) -> "Inputs":
+        if table[EXCLUDED].all():
+            raise InputError(f"{table.source}: it leaves none of the history's items to plan; check its filter")
+        return replace(self, listed=(*self.listed, table)).take(np.flatnonzero(~table[EXCLUDED]))
 
 
 def read_inputs(history: Any, model: str, table: Any, settings: Mapping[str, Any]) -> Inputs:
