@@ -41,7 +41,7 @@ FEW_UNITS = st.integers(1, 2)
 
 
 @st.composite
-def families(draw, demands=FEW_UNITS, **optional):
+def families(draw, demands=FEW_UNITS, valid=False, **optional):
     rows = draw(st.lists(st.tuples(demands, amounts(0, 8)), min_size=1, max_size=3))
     total = int(sum(demand for demand, _ in rows)) or 1
     keys = {
@@ -53,5 +53,6 @@ def families(draw, demands=FEW_UNITS, **optional):
     }
     count = st.integers(1, min(total, 4))
     sizes = st.integers(-(-total // 3), total + 1)
-    keys |= draw(some(family_count=count) | some(min_families=count, max_families=count))
+    if not valid:
+        keys |= draw(some(family_count=count) | some(min_families=count, max_families=count))
     return keys | draw(some(batch_capacity=amounts(3, 14), max_family_demand=sizes, **optional))

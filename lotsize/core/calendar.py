@@ -57,8 +57,8 @@ class Calendar(Displayable):
             span += f" from {self.start}"
         return replace(
             shown,
-            facts={**shown.facts, TITLE: span},
-            sheets=(*shown.sheets, Sheet(TITLE, self._for_people())),
+            facts={**self._first_order(), TITLE: span, **shown.facts},
+            sheets=(Sheet(TITLE, self._for_people()), *shown.sheets),
             notes=(*shown.notes, *self.notes),
             charts=partial(self.charts, self.horizon),
             start=self.start,
@@ -67,9 +67,16 @@ class Calendar(Displayable):
     def __repr__(self) -> str:
         return f"<Calendar of {counted(len(self.orders), 'order line')}>"
 
+    def _first_order(self) -> dict[str, str]:
+        """The day of the first order, which stock on hand may have put off."""
+        if "date" not in self.orders or self.orders.empty:
+            return {}
+        return {"First order": f"{self.orders['date'].min():%A %Y-%m-%d}"}
+
     def _for_people(self) -> pd.DataFrame:
         """Without the columns that say nothing more."""
-        orders, unit = self.orders, self.problem.time_unit
+        orders = self.orders
+        unit = self.problem.time_unit
         if "kind" in orders and orders["kind"].nunique() == 1:
             orders = orders.drop(columns="kind")
         if "period" in orders or ("date" in orders and orders["date"].nunique() == orders["time"].nunique()):
@@ -88,9 +95,10 @@ class Calendar(Displayable):
         """Every table that the plan has, the calendar, and a tab of each vendor's own orders to hand on."""
         shown = self.display()
         formats = {sheet.title: sheet.formats for sheet in shown.sheets}
-        calendar = shown.sheets[-1]
+        calendar = shown.sheets[0]
         sheets = [*(Sheet(title, rows, formats.get(title, {})) for title, rows in self.plan.tables().items()), calendar]
-        orders, column = calendar.frame, getattr(self.problem, "group_column", None)
+        orders = calendar.frame
+        column = getattr(self.problem, "group_column", None)
         if column in orders and 1 < orders[column].nunique() <= MOST_GROUP_TABS:
             for label, rows in orders.groupby(orders[column].astype(str), sort=False):
                 sheets.append(Sheet(f"{column} {label}" if str(label).isdigit() else str(label), rows))

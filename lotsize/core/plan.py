@@ -112,7 +112,8 @@ class Plan(Displayable):
         >>> import lotsize
         >>> bolt = {"name": "bolt", "demand": 10.5, "setup_cost": 0, "holding_cost": 2, "on_hand": 21}
         >>> problem = lotsize.JointProblem(major_setup_cost=10, items=[bolt], time_unit="week", base_period=1)
-        >>> lotsize.solve(problem).orders("5 weeks", "2027-04-19", whole_units=True, holidays="GB-ENG").round(2)
+        >>> orders = lotsize.solve(problem).orders("5 weeks", "2027-04-19", whole_units=True, holidays="GB-ENG")
+        >>> orders.round({"time": 2})
                 date  time  kind  name  quantity
         0 2027-04-30  1.57  item  bolt      11.0
         1 2027-05-10  3.00  item  bolt      10.0

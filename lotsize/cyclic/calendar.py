@@ -1,4 +1,4 @@
-"""Every order of a constant-demand schedule, from time zero, when all rows order together."""
+"""Every order of a repeating schedule, from time zero."""
 
 import math
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from lotsize.base.arrays import Floats, Ints
+from lotsize.base.tolerances import NEGLIGIBLE, ROUND_OFF
+from lotsize.core.mrp.netting import in_packs, numbered
 from lotsize.cyclic.base import CyclicProblem
 from lotsize.cyclic.cycles import Cycles, cycles_of
-from lotsize.cyclic.problems import JointProblem, SerialProblem
 from lotsize.cyclic.schedule import Schedule
 
-# The `name` of upstream orders, and the `kind` of the others.
-UPSTREAM = {"families": "intermediate", "distribution": "warehouse", "joint": "empty order"}
-KIND = {"families": "item", "joint": "item", "distribution": "retailer", "serial": "stage"}
-_EARLY = 1 - 1e-12
+# An order at the horizon itself is left out, whatever the round-off.
+_EARLY = 1 - NEGLIGIBLE
+_LONGEST_CYCLE = 10**15
 
 
 @dataclass(frozen=True)
@@ -28,112 +28,100 @@ class _Batches:
 
 
 def order_count(problem: CyclicProblem, schedule: Schedule, horizon: float) -> float:
-    """About how many rows `order_calendar` would have."""
+    """About how many rows `cycle_orders` would have."""
     intervals = schedule.intervals[schedule.partition.family] if schedule.partition else schedule.intervals
     upstream = np.ceil(horizon / schedule.upstream_interval * _EARLY)
     own = np.ceil(horizon / intervals * _EARLY).sum()
-    return float(own + upstream if problem.model in ("families", "distribution") else max(own, upstream))
+    return float(own + upstream if problem.stocks_upstream else max(own, upstream))
 
 
 def cycle_length(schedule: Schedule) -> float:
     """The time after which the whole schedule repeats; infinite if that is out of reach."""
-    hub, multiple = schedule.upstream_interval, 1
-    for ratio in np.unique(np.round(schedule.intervals[np.isfinite(schedule.intervals)] / hub)):
+    ratios = schedule.intervals[np.isfinite(schedule.intervals)] / schedule.upstream_interval
+    multiple = 1
+    for ratio in np.unique(np.round(ratios)):
         multiple = math.lcm(multiple, max(int(ratio), 1))
-        if multiple > 1e15:
+        if multiple > _LONGEST_CYCLE:
             return math.inf
-    return hub * multiple
+    return schedule.upstream_interval * multiple
 
 
-def opening_backlog(problem: CyclicProblem, schedule: Schedule, policy: str) -> Floats:
-    """The backlog at each row just before time zero, in the steady cycle."""
-    backlog = np.zeros(len(problem.table))
-    if problem.has_backlog:
-        delay = cycles_of(problem, schedule, policy).delay[0]
-        backlog[-len(delay) :] = delay * problem.demands[-len(delay) :]
-    return backlog
-
-
-def order_calendar(
-    problem: CyclicProblem, schedule: Schedule, policy: str, horizon: float, packs: bool = True
+def cycle_orders(
+    problem: CyclicProblem, schedule: Schedule, policy: str, horizon: float, packs: bool = True, start_up: bool = False
 ) -> pd.DataFrame:
-    """The orders before `horizon`: `time`, `kind`, `name`, `quantity`, and `family` in the families model.
+    """The orders before `horizon`: `time`, `kind`, `name`, `quantity`, `node`, and `family` in the families model.
 
-    A joint order is all the rows of one time; it has a row of its own only when it is charged but has no item.
+    A node is a row of the table, or an entry of the partition; the last is the store upstream. A joint order is all
+    the rows of one time; it has a row of its own only when it is charged but has no item. With `start_up`, a node that
+    has an offset gets a short batch at time zero, which lasts until then.
     """
     hub = schedule.upstream_interval
     slots = math.ceil(horizon / hub * _EARLY)
     # An upstream order covers all that ships before the next one, even past the horizon.
-    reach = horizon if isinstance(problem, SerialProblem) else slots * hub
-    extra = {}
+    batches = _batches(problem, schedule, policy, horizon if problem.in_series else slots * hub, start_up)
     if partition := schedule.partition:
-        batches = _even(schedule.intervals[partition.family], reach)
-        row, quantity = partition.item[batches.owner], partition.demand[batches.owner] * batches.span
-        extra["family"] = pd.array(partition.family[batches.owner] + 1, dtype="Int64")
+        row = partition.item[batches.owner]
+        quantity = partition.demand[batches.owner] * batches.span
+        family = {"family": pd.array(partition.family[batches.owner] + 1, dtype="Int64")}
     else:
-        uneven = policy == "nonstationary" and problem.has_backlog
-        batches = (
-            _uneven(problem, cycles_of(problem, schedule, policy), reach)
-            if uneven
-            else _even(schedule.intervals, reach)
-        )
-        row, quantity = batches.owner, problem.demands[batches.owner] * batches.span
-    if packs and "pack_size" in problem.table:
-        quantity = _in_packs(row, quantity, problem.table["pack_size"][row])
-    slot = np.minimum(np.floor(batches.time / hub + 1e-9), slots - 1).astype(np.int64)
+        row = batches.owner
+        quantity = problem.demands[row] * batches.span
+        family = {}
+    if packs and problem.pack_sizes is not None:
+        quantity = in_packs(row, quantity, problem.pack_sizes[row])
+    slot = np.minimum(np.floor(batches.time / hub + ROUND_OFF), slots - 1).astype(np.int64)
     # Orders that are meant to coincide get the very same time.
-    time = np.where(np.abs(batches.time - slot * hub) < 1e-9 * hub, slot * hub, batches.time)
-    columns = {
-        "time": time,
-        "kind": KIND[problem.model],
-        **extra,
-        "name": problem.table.names[row],
-        "quantity": quantity,
-    }
-    orders = pd.DataFrame(columns)[quantity > 0]
-    if not isinstance(problem, SerialProblem):
-        label, totals = UPSTREAM[problem.model], np.bincount(slot, quantity, slots)
-        upstream = pd.DataFrame(
-            {"time": np.arange(slots) * hub, "kind": label, "name": f"({label})", "quantity": totals}
-        )
-        upstream = upstream[totals == 0] if isinstance(problem, JointProblem) else upstream
-        orders = pd.concat([upstream, orders])[list(columns)]
+    time = np.where(np.abs(batches.time - slot * hub) < ROUND_OFF * hub, slot * hub, batches.time)
+    columns = {"time": time, "kind": problem.words.row, **family, "name": problem.table.names[row]}
+    orders = pd.DataFrame(columns | {"quantity": quantity, "node": batches.owner})[quantity > 0]
+    if not problem.in_series:
+        totals = np.bincount(slot, quantity, slots)
+        upstream = upstream_orders(problem, np.arange(slots) * hub, totals)
+        upstream["node"] = len(partition.item) if partition else len(problem.table)
+        orders = pd.concat([upstream if problem.stocks_upstream else upstream[totals == 0], orders])[orders.columns]
     return orders[orders["time"] < horizon * _EARLY].sort_values("time", kind="stable", ignore_index=True)
 
 
-def whole_packs(packs: Floats) -> Floats:
-    """Rounded up, but not for round-off."""
-    return np.ceil(packs * _EARLY - 1e-9)
+def upstream_orders(problem: CyclicProblem, times: Floats, quantities: Floats | float) -> pd.DataFrame:
+    kind = problem.words.upstream
+    return pd.DataFrame({"time": times, "kind": kind, "name": f"({kind})", "quantity": quantities})
 
 
-def _numbered(counts: Floats) -> tuple[Ints, Ints]:
-    """For `counts[i]` things of each owner `i`: each thing's owner, and its number from 0."""
-    whole = counts.astype(np.int64)
-    owner = np.repeat(np.arange(len(whole)), whole)
-    return owner, np.arange(len(owner)) - (np.cumsum(whole) - whole)[owner]
-
-
-def _even(intervals: Floats, horizon: float) -> _Batches:
-    owner, number = _numbered(np.ceil(horizon / intervals * _EARLY))
-    return _Batches(owner, number * intervals[owner], intervals[owner])
-
-
-def _uneven(problem: CyclicProblem, cycles: Cycles, horizon: float) -> _Batches:
-    stages = [_even(cycles.intervals[0], horizon)]
-    for stage in range(1, len(cycles.intervals)):
-        parent = stages[-1]
-        splits, gap = cycles.splits[stage][parent.owner], cycles.gap[stage][parent.owner]
-        at, number = _numbered(np.clip(np.ceil((horizon - parent.time) / gap), 1, splits))
-        span = np.where(number > 0, gap[at], (parent.span - (splits - 1) * gap)[at])
-        stages.append(_Batches(parent.owner[at], parent.time[at] + number * gap[at], span))
-    if not isinstance(problem, SerialProblem):
+def _batches(problem: CyclicProblem, schedule: Schedule, policy: str, horizon: float, start_up: bool) -> _Batches:
+    owners = schedule.partition.family if schedule.partition else slice(None)
+    offsets = None if schedule.offsets is None else schedule.offsets[owners]
+    if policy != "nonstationary" or not problem.has_backlog:
+        return _even(schedule.intervals[owners], offsets, horizon, start_up)
+    cycles = cycles_of(problem, schedule, policy)
+    stages = _uneven(cycles, _even(cycles.intervals[0], offsets, horizon, start_up), horizon)
+    if not problem.in_series:
         return stages[-1]
     owner = np.repeat(np.arange(len(stages)), [len(stage.time) for stage in stages])
-    return _Batches(owner, np.concatenate([s.time for s in stages]), np.concatenate([s.span for s in stages]))
+    times = np.concatenate([stage.time for stage in stages])
+    return _Batches(owner, times, np.concatenate([stage.span for stage in stages]))
 
 
-def _in_packs(row: Ints, quantity: Floats, pack: Floats) -> Floats:
-    """Round each row's running total up to whole packs, so that it is never short and never a pack ahead."""
-    packs = whole_packs(np.asarray(pd.Series(quantity / pack).groupby(row).cumsum(), float))
-    before = np.where(np.diff(row, prepend=-1) == 0, np.roll(packs, 1), 0)
-    return np.where(np.isnan(pack), quantity, (packs - before) * pack)
+def _even(intervals: Floats, offsets: Floats | None, horizon: float, start_up: bool) -> _Batches:
+    if offsets is None:
+        owner, number = numbered(np.ceil(horizon / intervals * _EARLY))
+        return _Batches(owner, number * intervals[owner], intervals[owner])
+    extra = (offsets > 0) * int(start_up)
+    regular = np.ceil(np.maximum(horizon * _EARLY - offsets, 0) / intervals)
+    owner, number = numbered(regular + extra)
+    number -= extra[owner]
+    time = np.where(number < 0, 0, offsets[owner] + number * intervals[owner])
+    return _Batches(owner, time, np.where(number < 0, offsets[owner], intervals[owner]))
+
+
+def _uneven(cycles: Cycles, first_stage: _Batches, horizon: float) -> list[_Batches]:
+    """Each stage's batches. A batch is passed on at once in part, and then in equal batches `gap` apart."""
+    stages = [first_stage]
+    for stage in range(1, len(cycles.intervals)):
+        parent = stages[-1]
+        splits = cycles.splits[stage][parent.owner]
+        gap = cycles.gap[stage][parent.owner]
+        source, number = numbered(np.clip(np.ceil((horizon - parent.time) / gap), 1, splits))
+        first_span = parent.span - (splits - 1) * gap
+        span = np.where(number > 0, gap[source], first_span[source])
+        stages.append(_Batches(parent.owner[source], parent.time[source] + number * gap[source], span))
+    return stages

@@ -8,16 +8,19 @@ import pandas as pd
 
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.periods import describe_period
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.display import Chart, cost_split_chart
-from lotsize.cyclic.calendar import UPSTREAM, opening_backlog, order_calendar
-from lotsize.cyclic.problems import FamiliesProblem, SerialProblem
+from lotsize.cyclic.calendar import cycle_orders
+from lotsize.cyclic.cycles import opening_backlog
 from lotsize.cyclic.replay import net_stock
 
 if TYPE_CHECKING:
     from lotsize.cyclic.grouped import GroupedPlan
     from lotsize.cyclic.plan import CyclicPlan
 
-_TIMELINE_ROWS, _STOCK_ROWS, _ORDERS_PER_ROW = 20, 6, 48
+_TIMELINE_ROWS = 20
+_STOCK_ROWS = 6
+_ORDERS_PER_ROW = 48
 
 
 @dataclass(frozen=True)
@@ -34,18 +37,23 @@ class _Sample:
 
 
 def plan_charts(plan: "CyclicPlan", horizon: float | None = None) -> list[Chart]:
-    schedule, unit = plan.schedule, _time_label(plan)
+    schedule = plan.schedule
+    unit = _time_label(plan)
     count = int(np.isfinite(schedule.intervals).sum())
     what = "families" if schedule.partition else plan.problem.table_key
     sample = _sample(plan, horizon)
     marks = pd.DataFrame({"series": sample.names[sample.row], "x": sample.time, "y": sample.quantity})
-    if plan.problem.model in ("families", "distribution"):
-        times = np.arange(0, sample.horizon * (1 - 1e-9), schedule.upstream_interval)[: 4 * _ORDERS_PER_ROW]
-        marks = pd.concat([pd.DataFrame({"series": f"({UPSTREAM[plan.problem.model]})", "x": times, "y": 1.0}), marks])
+    if plan.problem.stocks_upstream:
+        times = np.arange(0, sample.horizon * (1 - ROUND_OFF), schedule.upstream_interval)[: 4 * _ORDERS_PER_ROW]
+        marks = pd.concat([pd.DataFrame({"series": f"({plan.problem.words.upstream})", "x": times, "y": 1.0}), marks])
     drawn = _spread(sample.demands, _STOCK_ROWS)
-    serial = isinstance(plan.problem, SerialProblem)
-    stock = ("Stock at a stage and after it. " * serial + "Below zero is backlog. " * plan.problem.has_backlog).strip()
-    stock = f"{stock} {_of(len(drawn), count, what)}".strip()
+    remarks = {
+        "The steady cycle, whatever is on hand today.": plan.problem.has_stock_data,
+        "Stock at a stage and after it.": plan.problem.in_series,
+        "Below zero is backlog.": plan.problem.has_backlog,
+        _of(len(drawn), count, what): len(drawn) < count,
+    }
+    stock = " ".join(remark for remark, applies in remarks.items() if applies)
     return [
         Chart("timeline", "Schedule", marks, unit, caption=_of(len(sample.names), count, what)),
         Chart("lines", "Stock over time", _stock(sample, drawn), unit, "units", stock),
@@ -56,16 +64,18 @@ def plan_charts(plan: "CyclicPlan", horizon: float | None = None) -> list[Chart]
 
 
 def group_charts(plan: "GroupedPlan", horizon: float | None = None) -> list[Chart]:
-    labels, intervals = list(plan.groups), np.array([part.upstream_interval for part in plan.groups.values()])
+    labels = list(plan.groups)
+    intervals = np.array([part.upstream_interval for part in plan.groups.values()])
     shown = _spread(intervals, _TIMELINE_ROWS)
     horizon = _window(intervals[shown], horizon)
     marks = pd.concat(
-        pd.DataFrame({"series": labels[at], "x": np.arange(0, horizon * (1 - 1e-9), intervals[at]), "y": 1.0})
+        pd.DataFrame({"series": labels[at], "x": np.arange(0, horizon * (1 - ROUND_OFF), intervals[at]), "y": 1.0})
         for at in shown
     )
     dearest = max(labels, key=lambda label: plan.groups[label].cost)
     sample = _sample(plan.groups[dearest], horizon)
-    drawn, unit = _spread(sample.demands, _STOCK_ROWS), _time_label(plan)
+    drawn = _spread(sample.demands, _STOCK_ROWS)
+    unit = _time_label(plan)
     column = plan.problem.group_column
     stock = f"Items of {column} {dearest}, which costs most."
     return [
@@ -100,19 +110,22 @@ def _sample(plan: "CyclicPlan", horizon: float | None) -> _Sample:
     rows = _spread(schedule.intervals, _TIMELINE_ROWS)
     intervals = schedule.intervals[rows]
     horizon = _window(np.append(intervals, max(schedule.upstream_interval, intervals.min())), horizon)
-    if isinstance(problem, FamiliesProblem) and schedule.partition:
-        row, number = np.nonzero(np.arange(_ORDERS_PER_ROW) * intervals[:, None] < horizon * (1 - 1e-9))
-        names, sizes = np.array([f"Family {at + 1}" for at in rows], object), schedule.partition.sizes[rows]
-        return _Sample(names, sizes, 0 * sizes, row, number * intervals[row], (sizes * intervals)[row], horizon)
+    if schedule.partition:
+        offsets = np.zeros(len(rows)) if schedule.offsets is None else schedule.offsets[rows]
+        times = offsets[:, None] + np.arange(_ORDERS_PER_ROW) * intervals[:, None]
+        row, number = np.nonzero(times < horizon * (1 - ROUND_OFF))
+        names = np.array([f"Family {at + 1}" for at in rows], object)
+        sizes = schedule.partition.sizes[rows]
+        return _Sample(names, sizes, -sizes * offsets, row, times[row, number], (sizes * intervals)[row], horizon)
     names, demands = problem.table.names[rows], problem.demands[rows]
     backlog = opening_backlog(problem, schedule, policy)
-    if isinstance(problem, SerialProblem):
+    if problem.in_series:
         backlog = np.full(len(backlog), backlog[-1])
     else:
         problem, schedule = problem.select(rows), schedule.select(rows)
-    orders = order_calendar(problem, schedule, policy, horizon)
+    orders = cycle_orders(problem, schedule, policy, horizon)
     orders["row"] = pd.Index(names).get_indexer(pd.Index(orders["name"]))
-    orders = orders[(orders["row"] >= 0) & ~orders["kind"].isin(UPSTREAM.values())].sort_values(["row", "time"])
+    orders = orders[(orders["row"] >= 0) & (orders["kind"] == problem.words.row)].sort_values(["row", "time"])
     row, time, quantity = (orders[column].to_numpy() for column in ("row", "time", "quantity"))
     return _Sample(names, demands, backlog[rows], row, time, quantity, horizon)
 
@@ -135,7 +148,7 @@ def _interval_charts(plan: "CyclicPlan | GroupedPlan", what: str) -> list[Chart]
     lengths, counts = np.unique(intervals, return_counts=True)
     prefix = ""
     if len(lengths) > _TIMELINE_ROWS:
-        octaves, counts = np.unique(np.ceil(np.log2(intervals / lengths[0]) - 1e-9), return_counts=True)
+        octaves, counts = np.unique(np.ceil(np.log2(intervals / lengths[0]) - ROUND_OFF), return_counts=True)
         lengths, prefix = lengths[0] * 2**octaves, "up to "
     labels = [prefix + describe_period(length, plan.problem.time_unit) for length in lengths]
     data = pd.DataFrame({"series": what, "x": labels, "y": counts})

@@ -1,7 +1,7 @@
 """When batches arrive and how late, in a series of stages. A retailer and its warehouse are a series of two.
 
 A batch that covers a span of demand may arrive some delay after that span starts; customers wait meanwhile. The uneven
-cycles are those of Atkins and Sun (1995) and Mitchell (1987); docs/serial.md has the recursion.
+cycles are those of Atkins and Sun (1995) and Mitchell (1987); docs/serial.md has the formulas.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.cyclic.base import CyclicProblem
-from lotsize.cyclic.problems import SerialProblem
+from lotsize.cyclic.packs.cost import PackedRows
 from lotsize.cyclic.schedule import Schedule
 
 
@@ -44,26 +44,25 @@ class Cycles:
 
 def cycles_of(problem: CyclicProblem, schedule: Schedule, policy: str) -> Cycles:
     """The cycles of a serial, distribution or joint schedule."""
-    if isinstance(problem, SerialProblem):
-        intervals, holding, back = (
-            schedule.intervals[:, None],
-            problem.holding_costs[:, None],
-            problem.backorder_costs[:1],
-        )
+    if problem.in_series:
+        intervals = schedule.intervals[:, None]
+        holding = problem.holding_costs[:, None]
+        backorder = problem.backorder_costs[:1]
     else:
         own = np.where(problem.demands > 0, schedule.intervals, schedule.upstream_interval)
         intervals = np.array([np.maximum(own, schedule.upstream_interval), own])
-        holding, back = np.array([problem.upstream_holding_costs, problem.holding_costs]), problem.backorder_costs
+        holding = np.array([problem.upstream_holding_costs, problem.holding_costs])
+        backorder = problem.backorder_costs
     splits = np.maximum(np.round(np.vstack([intervals[:1], intervals[:-1]]) / intervals), 1)
     if policy != "nonstationary":
-        delay = intervals[-1] * holding[-1] / (holding[-1] + back)
+        delay = intervals[-1] * holding[-1] / (holding[-1] + backorder)
         return Cycles(intervals, splits, intervals, np.broadcast_to(delay, intervals.shape))
     upstream = np.vstack([np.zeros_like(holding[:1]), holding[:-1]])
     early = np.empty_like(intervals)
     passed_up = np.zeros(intervals.shape[1])
     for stage in reversed(range(len(intervals))):
         rate = holding[stage] - upstream[stage] + passed_up
-        early[stage] = 1 / (1 + rate / (back + upstream[stage]))
+        early[stage] = 1 / (1 + rate / (backorder + upstream[stage]))
         passed_up = rate * early[stage] / (early[stage] + splits[stage] - 1)
     gap = intervals.copy()
     for stage in range(1, len(intervals)):
@@ -83,13 +82,34 @@ class Backlog:
     max_backlog: Floats
 
 
-def backlog_of(problem: CyclicProblem, schedule: Schedule, policy: str) -> Backlog:
+def backlog_of(problem: CyclicProblem, schedule: Schedule, policy: str, packs: bool = True) -> Backlog:
+    """The backlog of the steady cycle; without `packs`, as if any quantity could be ordered."""
     points, mean, most = np.zeros((3, len(problem.table)))
+    if not problem.has_backlog:
+        return Backlog(points, mean, most)
+    cycles = cycles_of(problem, schedule, policy)
+    customers = slice(-cycles.delay.shape[1], None)
+    mean[customers] = cycles.mean_delay
+    most[customers] = cycles.max_delay
+    delay = cycles.delay.copy()
+    for stage in range(1, len(delay)):
+        delay[stage] = np.where(cycles.splits[stage] > 1, delay[stage], delay[stage - 1])
+    points = delay[:, 0] if problem.in_series else delay[-1]
+    points, mean, most = (delays * problem.demands for delays in (points, mean, most))
+    if packs and problem.pack_sizes is not None:
+        packed = PackedRows.of(problem)
+        depth, mean[packed.rows] = packed.backlog(schedule.intervals[packed.rows])
+        points[packed.rows] = most[packed.rows] = depth
+    return Backlog(0 - points, mean, most)
+
+
+def opening_backlog(problem: CyclicProblem, schedule: Schedule, policy: str) -> Floats:
+    """The backlog at each row just before time zero, in the steady cycle."""
+    backlog = np.zeros(len(problem.table))
     if problem.has_backlog:
-        cycles = cycles_of(problem, schedule, policy)
-        customers, delay = slice(-cycles.delay.shape[1], None), cycles.delay.copy()
-        mean[customers], most[customers] = cycles.mean_delay, cycles.max_delay
-        for stage in range(1, len(delay)):
-            delay[stage] = np.where(cycles.splits[stage] > 1, delay[stage], delay[stage - 1])
-        points = delay[:, 0] if isinstance(problem, SerialProblem) else delay[-1]
-    return Backlog(0 - points * problem.demands, mean * problem.demands, most * problem.demands)
+        delay = cycles_of(problem, schedule, policy).delay[0]
+        backlog[-len(delay) :] = delay * problem.demands[-len(delay) :]
+        if problem.pack_sizes is not None:
+            packed = PackedRows.of(problem)
+            backlog[packed.rows] = packed.backlog(schedule.intervals[packed.rows])[0]
+    return backlog

@@ -7,12 +7,13 @@ from typing import Any, Self
 import pandas as pd
 
 from lotsize.core.display import Chart, Display
+from lotsize.core.mrp import Listing, OrderRules
 from lotsize.core.plan import Plan, Status, refuse_long_calendar
 from lotsize.cyclic.base import CyclicOptions
 from lotsize.cyclic.calendar import order_count
 from lotsize.cyclic.charts import group_charts
 from lotsize.cyclic.costs import CostSplit
-from lotsize.cyclic.describe import describe_groups
+from lotsize.cyclic.describe import describe_groups, plan_class
 from lotsize.cyclic.plan import CyclicPlan
 from lotsize.cyclic.problems import JointProblem
 from lotsize.cyclic.replay import Replay
@@ -22,7 +23,21 @@ _GROUP_KEYS = ("upstream_interval", "cost", "lower_bound", "gap")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GroupedPlan(Plan):
-    """`groups` has the plan of each group with demand. Costs and bounds are their sums."""
+    """The plan of a joint problem with `group_by`. Costs and bounds are sums over the groups.
+
+    Attributes
+    ----------
+    groups
+        The plan of each group that has demand.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> items = [{"name": "bolt", "vendor": "North", "demand": 100}, {"name": "glue", "vendor": "South", "demand": 25}]
+    >>> problem = JointProblem(items=items, group_by="vendor", major_setup_cost=45, setup_cost=5, holding_cost=1)
+    >>> {vendor: round(plan.cost) for vendor, plan in lotsize.solve(problem).groups.items()}
+    {'North': 100, 'South': 50}
+    """
 
     problem: JointProblem
     options: CyclicOptions
@@ -49,9 +64,12 @@ class GroupedPlan(Plan):
         return intervals.reindex(pd.Index(self.problem.table.names, name="name"), fill_value=float("inf"))
 
     @property
+    def plan_class(self) -> str:
+        return plan_class(self.problem, self.options)
+
+    @property
     def cost_split(self) -> CostSplit:
-        splits = [plan.cost_split for plan in self.groups.values()]
-        return CostSplit(sum(split.setup for split in splits), sum(split.holding for split in splits), 0.0)
+        return sum((plan.cost_split for plan in self.groups.values()), CostSplit(0.0, 0.0, 0.0))
 
     @property
     def independent_cost(self) -> float | None:
@@ -80,12 +98,20 @@ class GroupedPlan(Plan):
         values = [getattr(plan, key) for plan in self.groups.values()]
         return None if None in values else float(sum(values))
 
-    def _orders(self, horizon: float | None) -> pd.DataFrame:
-        horizon = horizon or max(plan.schedule.longest_interval for plan in self.groups.values())
-        refuse_long_calendar(sum(order_count(plan.problem, plan.schedule, horizon) for plan in self.groups.values()))
-        orders = pd.concat({label: plan.orders(horizon) for label, plan in self.groups.items()})
+    def _listing(self, horizon: float | None, rules: OrderRules) -> Listing:
+        plans = self.groups.values()
+        length = horizon or max(plan.schedule.longest_interval for plan in plans)
+        refuse_long_calendar(sum(order_count(plan.problem, plan.schedule, length) for plan in plans))
+        if horizon is None and "on_hand" in self.problem.table:
+            # Each group's first cycle begins when its own stock runs low.
+            length = 0
+        listings = {label: plan._listing(length or None, rules) for label, plan in self.groups.items()}
+        orders = pd.concat({label: listing.orders for label, listing in listings.items()})
         orders.insert(1, self.problem.group_column, orders.index.get_level_values(0))
-        return orders.sort_values("time", kind="stable", ignore_index=True)
+        if has_lead_times := "arrives" in orders:
+            orders["arrives"] = orders["arrives"].fillna(orders["time"])
+        notes = dict.fromkeys(note for listing in listings.values() for note in listing.notes)
+        return Listing(orders.sort_values("time", kind="stable", ignore_index=True), tuple(notes), has_lead_times)
 
     def _details(self) -> dict[str, Any]:
         groups = {
@@ -94,5 +120,6 @@ class GroupedPlan(Plan):
         }
         intervals = {name: each if each < float("inf") else None for name, each in self.intervals.items()}
         optional = {key: getattr(self, key) for key in ("independent_cost", "current_cost", "rounding_cost")}
-        details = {"cost_split": asdict(self.cost_split), "upstream_interval": None, "groups": groups}
+        details: dict[str, Any] = {"cost_split": asdict(self.cost_split), "upstream_interval": None, "groups": groups}
+        details["plan_class"] = self.plan_class
         return details | {"intervals": intervals} | {key: value for key, value in optional.items() if value is not None}

@@ -7,22 +7,25 @@ import pandas as pd
 
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.cyclic.base import CyclicProblem
-from lotsize.cyclic.problems import FamiliesProblem, JointProblem, SerialProblem
 
-_TOLERANCE = 1e-9
 _ROW_KINDS = ("item", "retailer", "stage")
 
 
 @dataclass(frozen=True)
 class Replay:
-    """Mean cost per time unit, and every rule that the orders break. `setup` leaves out `upstream_setup`."""
+    """Mean cost per time unit, and every rule that the orders break. `setup` leaves out `upstream_setup`.
+
+    The long-run cost is within `margin` of `cost`. That is zero unless some pattern of packs was too long to repeat.
+    """
 
     upstream_setup: float
     setup: float
     holding: float
     backorder: float
     faults: tuple[str, ...]
+    margin: float = 0.0
 
     @property
     def cost(self) -> float:
@@ -35,7 +38,7 @@ class Replay:
     @staticmethod
     def total(parts: "list[Replay]", upstream_setup: float) -> "Replay":
         """The replay of separate sets of rows, taken together."""
-        costs = {key: sum(getattr(part, key) for part in parts) for key in ("setup", "holding", "backorder")}
+        costs = {key: sum(getattr(part, key) for part in parts) for key in ("setup", "holding", "backorder", "margin")}
         return Replay(upstream_setup, **costs, faults=tuple(fault for part in parts for fault in part.faults))
 
 
@@ -54,61 +57,114 @@ class _Flow:
 def replay(
     problem: CyclicProblem, orders: pd.DataFrame, horizon: float, opening_backlog: Floats | None = None
 ) -> Replay:
-    """Run `orders`, as `plan.orders` lists them, from empty stocks for `horizon`, which should be whole cycles.
+    """Follow orders through the stock, and cost them. Each arrives at once.
 
-    The faults are: a shortage where no backlog is allowed, a shipment without stock, a batch or a wait outside its
-    limits, and stock that ends away from where it began.
+    Parameters
+    ----------
+    problem
+        A joint, distribution, serial or families problem.
+    orders
+        As `plan.orders` lists them, with no stock on hand and no lead times.
+    horizon
+        How long to run. It should be a whole number of cycles.
+    opening_backlog
+        What each row owes at the start, or minus its stock. Without it, the shelves are empty.
+
+    Returns
+    -------
+    Replay
+        Its faults are: a shortage where no backlog is allowed, a shipment without stock, a batch or a wait outside its
+        limits, and stock that ends away from where it began.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> bolt = {"name": "bolt", "demand": 10, "setup_cost": 0, "holding_cost": 2}
+    >>> problem = lotsize.JointProblem(major_setup_cost=10, items=[bolt])
+    >>> replay(problem, lotsize.solve(problem).orders(5), 5).cost
+    20.0
     """
-    names, faults = problem.table.names, list[str]()
+    flow, supply = _flows(problem, orders)
+    faults: list[str] = []
+    holding, backorder = _customer_costs(problem, flow, opening_backlog, horizon, faults)
+    for name, received, shipped in _stores(problem, flow, supply):
+        holding += _store(received, shipped, problem.upstream_holding_costs, name, faults)
+    if "family" in orders:
+        runs = orders.groupby(["family", "time"])["quantity"].sum().to_numpy()
+        setup = len(runs) * problem.run_setup_cost
+        sizes = {"batch_capacity": runs, "intermediate_capacity": supply.quantity}
+        for (key, batches), limit in zip(sizes.items(), problem.batch_limits, strict=True):
+            if batches.max(initial=0) > limit * (1 + ROUND_OFF):
+                faults.append(f"a batch of {batches.max():,.6g} is over {key}")
+    else:
+        setup = float(problem.setup_costs[flow.row].sum())
+        faults += _limit_faults(problem, flow, horizon)
+    upstream_orders = orders["time"].nunique() if problem.orders_jointly else len(supply.time)
+    upstream = upstream_orders * problem.upstream_setup_cost
+    return Replay(upstream / horizon, setup / horizon, holding / horizon, backorder / horizon, tuple(faults))
+
+
+def _flows(problem: CyclicProblem, orders: pd.DataFrame) -> tuple[_Flow, _Flow]:
+    """The rows' own orders, and those upstream."""
     own = orders["kind"].isin(_ROW_KINDS).to_numpy()
-    row = pd.Index(names, dtype=object).get_indexer(pd.Index(orders["name"][own], dtype=object))
+    row = pd.Index(problem.table.names, dtype=object).get_indexer(pd.Index(orders["name"][own], dtype=object))
     if (row < 0).any():
         raise InputError(f"the orders name '{orders['name'][own].iloc[row.argmin()]}', which is not in the problem")
     time, quantity = orders["time"].to_numpy(float), orders["quantity"].to_numpy(float)
     order = np.lexsort((time[own], row))
     flow = _Flow(row[order], time[own][order], quantity[own][order])
-    supply = _Flow(np.zeros((~own).sum(), np.int64), time[~own], quantity[~own])
+    return flow, _Flow(np.zeros((~own).sum(), np.int64), time[~own], quantity[~own])
 
-    def note(bad: Ints, fault: str) -> None:
-        if len(bad := np.unique(bad)):
-            faults.append(f"{names[bad[0]]}{f' and {len(bad) - 1:,} more' * (len(bad) > 1)}: {fault}")
 
-    serving = np.arange(len(names)) >= (len(names) - 1 if isinstance(problem, SerialProblem) else 0)
-    backlog = np.zeros(len(names)) if opening_backlog is None else opening_backlog
+def _fault(problem: CyclicProblem, rows: Ints, cause: str) -> list[str]:
+    rows = np.unique(rows)
+    more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+    return [f"{problem.table.names[row]}{more}: {cause}" for row in rows[:1]]
+
+
+def _customer_costs(
+    problem: CyclicProblem, flow: _Flow, opening_backlog: Floats | None, horizon: float, faults: list[str]
+) -> tuple[float, float]:
+    """The total holding and backorder cost at the rows that serve customers."""
+    count = len(problem.table)
+    serving = np.arange(count) >= (count - 1 if problem.in_series else 0)
+    may_owe = problem.backorder_costs < np.inf
+    backlog = np.zeros(count) if opening_backlog is None else opening_backlog
     stock = _serve(flow.where(serving[flow.row]), problem.demands * serving, backlog, horizon)
-    noise = _TOLERANCE * problem.demands * horizon
-    allowed = problem.backorder_costs < np.inf
-    note(np.flatnonzero(~allowed & (stock.deepest > noise)), "runs out of stock")
-    drift = np.abs(stock.closing + backlog) > noise + problem.table.numbers("pack_size", 0)
-    note(np.flatnonzero(drift), "its orders do not add up to its demand")
+    noise = ROUND_OFF * problem.demands * horizon
+    faults += _fault(problem, np.flatnonzero(~may_owe & (stock.deepest > noise)), "runs out of stock")
+    allowance = noise + (0 if problem.pack_sizes is None else np.nan_to_num(problem.pack_sizes))
+    if opening_backlog is None:
+        # From empty shelves, a cycle ends with the backlog that its next order would clear.
+        largest_order = np.zeros(count)
+        np.maximum.at(largest_order, flow.row, flow.quantity)
+        allowance += np.where(may_owe & (stock.closing < 0), largest_order, 0)
+    drifts = np.abs(stock.closing + backlog) > allowance
+    faults += _fault(problem, np.flatnonzero(drifts), "its orders do not add up to its demand")
     holding = float(stock.on_hand @ problem.holding_costs)
-    backorder = float(stock.waiting[allowed] @ problem.backorder_costs[allowed])
+    return holding, float(stock.waiting[may_owe] @ problem.backorder_costs[may_owe])
 
-    if isinstance(problem, SerialProblem):
-        stores = [
-            (names[at], flow.where(flow.row == at), flow.where(flow.row == at + 1)) for at in range(len(names) - 1)
-        ]
-    else:
-        stores = [] if isinstance(problem, JointProblem) else [("upstream", supply, flow)]
-    for name, received, shipped in stores:
-        holding += _store(received, shipped, problem.upstream_holding_costs, name, faults)
 
-    if isinstance(problem, FamiliesProblem):
-        batches = orders[own].groupby(["family", "time"])["quantity"].sum().to_numpy()
-        setup = len(batches) * problem.family_setup_cost
-        for key, sizes in (("batch_capacity", batches), ("intermediate_capacity", supply.quantity)):
-            if sizes.max(initial=0) > (getattr(problem, key) or np.inf) * (1 + _TOLERANCE):
-                faults.append(f"a batch of {sizes.max():,.6g} is over {key}")
-    else:
-        setup = float(problem.setup_costs[flow.row].sum())
-        measured = {"capacity": flow.quantity, "max_interval": _waits(flow, horizon)}
-        for key, values in measured.items():
-            note(flow.row[values > problem.table.numbers(key, np.inf)[flow.row] * (1 + _TOLERANCE)], f"exceeds {key}")
-        least = problem.table.numbers("min_order", 0)[flow.row]
-        note(flow.row[flow.quantity < least * (1 - _TOLERANCE)], "orders less than min_order")
-    upstream_orders = len(np.unique(time)) if isinstance(problem, JointProblem) else len(supply.time)
-    upstream = upstream_orders * problem.upstream_setup_cost
-    return Replay(upstream / horizon, setup / horizon, holding / horizon, backorder / horizon, tuple(faults))
+def _stores(problem: CyclicProblem, flow: _Flow, supply: _Flow) -> list[tuple[str, _Flow, _Flow]]:
+    """Each place that holds stock for others, with what it receives and what it ships."""
+    if problem.in_series:
+        names = problem.table.names[:-1]
+        return [(name, flow.where(flow.row == at), flow.where(flow.row == at + 1)) for at, name in enumerate(names)]
+    return [("upstream", supply, flow)] if problem.stocks_upstream else []
+
+
+def _limit_faults(problem: CyclicProblem, flow: _Flow, horizon: float) -> list[str]:
+    def limit(column: str) -> Floats:
+        return problem.table.numbers(column)[flow.row]
+
+    packs = flow.quantity / limit("pack_size")
+    broken = {
+        "exceeds capacity": flow.quantity > limit("capacity") * (1 + ROUND_OFF),
+        "exceeds max_interval": _waits(flow, horizon) > limit("max_interval") * (1 + ROUND_OFF),
+        "orders less than min_order": flow.quantity < limit("min_order") * (1 - ROUND_OFF),
+        "orders part of a pack": np.abs(packs - packs.round()) > ROUND_OFF * packs,
+    }
+    return [fault for cause, bad in broken.items() for fault in _fault(problem, flow.row[bad], cause)]
 
 
 @dataclass(frozen=True)
@@ -155,11 +211,14 @@ def _serve(flow: _Flow, demands: Floats, backlog: Floats, horizon: float) -> _St
 
 def _store(received: _Flow, shipped: _Flow, holding_costs: Floats, name: str, faults: list[str]) -> float:
     """The cost of keeping each shipment's units from their arrival, first in, first out."""
-    order, arrivals = np.argsort(shipped.time, kind="stable"), np.argsort(received.time, kind="stable")
-    time, quantity, arrival = shipped.time[order], shipped.quantity[order], received.time[arrivals]
-    came, left = np.append(0, np.cumsum(received.quantity[arrivals])), np.append(0, np.cumsum(quantity))
-    noise = _TOLERANCE * max(came[-1], left[-1])
-    if (left[1:] > came[np.searchsorted(arrival, time * (1 + _TOLERANCE), side="right")] + noise).any():
+    order = np.argsort(shipped.time, kind="stable")
+    time, quantity = shipped.time[order], shipped.quantity[order]
+    arrivals = np.argsort(received.time, kind="stable")
+    arrival = received.time[arrivals]
+    came = np.append(0, np.cumsum(received.quantity[arrivals]))
+    left = np.append(0, np.cumsum(quantity))
+    noise = ROUND_OFF * max(came[-1], left[-1])
+    if (left[1:] > came[np.searchsorted(arrival, time * (1 + ROUND_OFF), side="right")] + noise).any():
         faults.append(f"{name}: ships stock that it has not received")
     if came[-1] > left[-1] + noise:
         faults.append(f"{name}: receives stock that it never ships")

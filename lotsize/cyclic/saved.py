@@ -8,24 +8,25 @@ import numpy as np
 
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.periods import parse_period
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.cyclic.base import CyclicProblem
-from lotsize.cyclic.problems import FamiliesProblem, JointProblem, SerialProblem
 from lotsize.cyclic.schedule import Partition, Schedule
 from lotsize.tables.table import raise_faults
 
 
 def read_schedule(problem: CyclicProblem, saved: Mapping[str, Any]) -> Schedule:
     """Intervals are numbers, or words such as "2 weeks". A joint plan's major interval defaults to its shortest."""
-    if isinstance(problem, FamiliesProblem):
-        intervals, partition = _families(problem, saved.get("families"))
-    else:
-        intervals, partition = _intervals(problem, saved.get("intervals")), None
     upstream = saved.get("upstream_interval")
-    if isinstance(problem, SerialProblem):
+    if problem.has_families:
+        intervals, partition = _families(problem, saved.get("families"))
+        hub = _interval(problem, upstream, "upstream_interval")
+        return Schedule(hub, intervals, partition, _offsets(problem, saved["families"], hub, intervals))
+    intervals = _intervals(problem, saved.get("intervals"))
+    if problem.in_series:
         upstream = intervals[0]
-    elif isinstance(problem, JointProblem) and upstream is None:
+    elif problem.orders_jointly and upstream is None:
         upstream = intervals.min()
-    return Schedule(_interval(problem, upstream, "upstream_interval"), intervals, partition)
+    return Schedule(_interval(problem, upstream, "upstream_interval"), intervals)
 
 
 def named_values(problem: CyclicProblem, values: Any, key: str) -> dict[str, Any]:
@@ -40,14 +41,15 @@ def named_values(problem: CyclicProblem, values: Any, key: str) -> dict[str, Any
 
 
 def _intervals(problem: CyclicProblem, values: Any) -> np.ndarray:
-    named, intervals = named_values(problem, values, "intervals"), np.full(len(problem.table), np.inf)
+    named = named_values(problem, values, "intervals")
+    intervals = np.full(len(problem.table), np.inf)
     for row in np.flatnonzero(problem.demands):
         name = problem.table.names[row]
         intervals[row] = _interval(problem, named.get(name), f"the interval of '{name}'")
     return intervals
 
 
-def _families(problem: FamiliesProblem, families: Any) -> tuple[np.ndarray, Partition]:
+def _families(problem: CyclicProblem, families: Any) -> tuple[np.ndarray, Partition]:
     if not isinstance(families, Sequence) or not families or not all(isinstance(each, Mapping) for each in families):
         raise InputError('plan, families: give a list such as [{"interval": 2, "demand": {"name": 5}}]')
     intervals, entries = [], []
@@ -63,6 +65,18 @@ def _families(problem: FamiliesProblem, families: Any) -> tuple[np.ndarray, Part
         entries += [(number, problem.positions[name], rate) for name, rate in demands.items() if rate]
     family_of, item, demand = zip(*entries, strict=True)
     return np.array(intervals), Partition(np.array(family_of), np.array(item), np.array(demand, float))
+
+
+def _offsets(problem: CyclicProblem, families: Any, hub: float, intervals: np.ndarray) -> np.ndarray | None:
+    offsets = np.zeros(len(families))
+    for number, family in enumerate(families):
+        if family.get("offset"):
+            place = f"the offset of family {number + 1}"
+            turn = _interval(problem, family["offset"], place) / hub
+            if abs(turn - round(turn)) > ROUND_OFF * turn or round(turn) >= round(intervals[number] / hub):
+                raise InputError(f"plan, {place}: must be a whole multiple of upstream_interval, below its interval")
+            offsets[number] = round(turn) * hub
+    return offsets if offsets.any() else None
 
 
 def _interval(problem: CyclicProblem, value: Any, place: str) -> float:

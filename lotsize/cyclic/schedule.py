@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.plan import Status
 
 
@@ -35,12 +36,13 @@ class Schedule:
     """One interval for each row of the table, or for each family of `partition`.
 
     A row without demand is never ordered: its interval is infinite. In a serial system `upstream_interval` is
-    that of the first stage.
+    that of the first stage. `offsets` has the time of each first regular order, unless all are at time zero.
     """
 
     upstream_interval: float
     intervals: Floats
     partition: Partition | None = None
+    offsets: Floats | None = None
 
     @property
     def longest_interval(self) -> float:
@@ -49,7 +51,7 @@ class Schedule:
     @property
     def in_powers_of_two(self) -> bool:
         steps = np.log2(self.intervals[np.isfinite(self.intervals)] / self.upstream_interval)
-        return bool((np.abs(steps - np.round(steps)) < 1e-9).all())
+        return bool((np.abs(steps - np.round(steps)) < ROUND_OFF).all())
 
     def select(self, rows: Ints) -> "Schedule":
         """The schedule of some rows of a joint or distribution problem."""

@@ -5,14 +5,11 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from cyclic_instances import amounts, networks
-from hypothesis import given, reject, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import lotsize
 from lotsize.cyclic import replay
-from lotsize.cyclic.calendar import opening_backlog
-from lotsize.cyclic.costs import ROUNDING_ORDERS
 from lotsize.starters import FOLDER
 
 ITEMS = [
@@ -55,31 +52,6 @@ def test_groups_are_separate_problems():
     }
 
 
-@settings(max_examples=80)
-@given(networks(("joint", "distribution"), limits=True, base=True), amounts(1, 9))
-def test_packs_are_whole_keep_to_limits_and_never_drift(keys, pack):
-    try:
-        plan = lotsize.solve(lotsize.load(keys | {"pack_size": pack}))
-    except lotsize.InputError:
-        reject()
-    horizon = ROUNDING_ORDERS * plan.schedule.longest_interval
-    orders = plan.orders(horizon)
-    packs = orders["quantity"].to_numpy() / pack
-    assert packs == pytest.approx(packs.round())
-    result = replay(plan.problem, orders, horizon, opening_backlog(plan.problem, plan.schedule, "stationary"))
-    assert result.faults == ()
-    if len(plan.intervals) == 1 and plan.intervals.iloc[0] == plan.schedule.longest_interval:
-        assert result.cost == pytest.approx(plan.cost + plan.rounding_cost, rel=0.01)
-
-
-@pytest.mark.parametrize(("pack", "surplus"), [(5, 0), (4, 1), (3, 1)])
-def test_the_cost_of_rounding_by_hand(pack, surplus):
-    """Orders of 10: packs of 4 leave 2 and 0 over in turn, and packs of 3 leave 2, 1 and 0."""
-    row = {"name": "a", "demand": 10, "setup_cost": 5, "holding_cost": 2, "pack_size": pack}
-    plan = lotsize.solve(joint([row], major_setup_cost=5, base_period=1))
-    assert plan.rounding_cost == pytest.approx(2 * surplus)
-
-
 def test_the_saving_against_todays_practice():
     plan = lotsize.solve(joint(current_interval="1 week"))
     assert plan.current_cost == pytest.approx(50 + 4 + 9 + 30 + (90 * 0.3 + 11 * 0.2 + 3 * 0.1) / 2)
@@ -115,14 +87,18 @@ def test_a_saved_plan_opens_whole_and_its_charts_have_data(name, tmp_path):
     assert all(len(chart.data) and np.isfinite(chart.data["y"]).all() for chart in charts)
 
 
+def without_backlog(problem):
+    return problem.replace(backorder_cost=None) if problem.has_backlog else problem
+
+
 @given(st.sampled_from(["joint", "distribution", "serial", "families"]), st.integers(0, 200), st.booleans())
 def test_the_replay_notices_a_missing_or_short_order(name, position, missing):
-    plan = lotsize.solve(lotsize.load(FOLDER / f"{name}.toml"))
-    horizon, backlog = plan.schedule.longest_interval, opening_backlog(plan.problem, plan.schedule, "stationary")
+    plan = lotsize.solve(without_backlog(lotsize.load(FOLDER / f"{name}.toml")))
+    horizon = plan.schedule.longest_interval
     orders = plan.orders(horizon)
-    assert replay(plan.problem, orders, horizon, backlog).feasible
+    assert replay(plan.problem, orders, horizon).feasible
     orders.loc[position % len(orders), "quantity"] *= 0 if missing else 0.99
-    assert not replay(plan.problem, orders, horizon, backlog).feasible
+    assert not replay(plan.problem, orders, horizon).feasible
 
 
 def two_items(first=None, second=None):

@@ -1,46 +1,53 @@
 """The checks of a constant-demand plan."""
 
 import math
-import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import NEGLIGIBLE, ROUND_OFF, SOLVER_GAP
 from lotsize.base.words import amount, counted
 from lotsize.catalog.claims import claimed, differing
 from lotsize.catalog.cyclic.checks_rules import family_faults, interval_faults, whole_ratios
 from lotsize.core.check import Check
-from lotsize.cyclic.base import CyclicProblem
-from lotsize.cyclic.families.best import families_guarantee
+from lotsize.cyclic.base import CyclicOptions, CyclicProblem
 from lotsize.cyclic.grouped import GroupedPlan
 from lotsize.cyclic.plan import CyclicPlan
-from lotsize.cyclic.problems import FamiliesProblem
-from lotsize.cyclic.translate import network_guarantee
+from lotsize.cyclic.schedule import Guarantee
 
 _BOUNDS = ("lower_bound", "class_bound")
 # Decisions, words, and the figures that have a check of their own.
-_NOT_DERIVED = {"time_unit", "options", "status", "notes", "intervals", "upstream_interval", "families", "groups"}
+_NOT_DERIVED = {"format_version", "model", "time_unit", "options", "status", "plan_class", "notes"}
+_NOT_DERIVED |= {"intervals", "upstream_interval", "families", "groups"}
 _OWN_CHECK = {"cost", "gap", "guarantee", *_BOUNDS}
+# A replay sums up to a million orders.
+_SAME_COST = 10 * ROUND_OFF
+
+
+Promise = Callable[[CyclicProblem, CyclicOptions], Guarantee | None]
 
 
 def checks(
-    problem: CyclicProblem, plan: CyclicPlan | GroupedPlan, claims: Mapping[str, Any], time_limit: float
+    plan: CyclicPlan | GroupedPlan, claims: Mapping[str, Any], time_limit: float, promise: Promise
 ) -> Iterator[Check]:
-    """A `time_limit` of zero leaves out the exact models."""
-    deadline, grouped = time.monotonic() + time_limit if time_limit else None, isinstance(plan, GroupedPlan)
+    """A `time_limit` of zero leaves out the exact models. `promise` gives the theorem that covers a method."""
+    deadline = Deadline(time_limit) if time_limit else None
+    derived = set(claims) - _NOT_DERIVED
     if isinstance(plan, GroupedPlan):
         stated = claims.get("groups") or {}
-        yield from _merged({key: [*_checks(own, stated.get(key, {}), deadline)] for key, own in plan.groups.items()})
+        groups = plan.groups.items()
+        yield from _merged({key: [*_checks(own, stated.get(key, {}), deadline, promise)] for key, own in groups})
     else:
-        yield from _checks(plan, claims, deadline)
-    if keys := set(claims) - _NOT_DERIVED - (set() if grouped else _OWN_CHECK) - {"format_version", "model"}:
-        actual = plan.to_dict()
-        if keys := keys & set(actual):
-            wrong = [key for key in sorted(keys) if differing(claims[key], actual[key])]
-            verdict = (
-                "is not what the intervals give" if wrong else "the plan's other figures follow from its intervals"
-            )
-            yield Check.that("figures", not wrong, f"the stated {wrong[0]} {verdict}" if wrong else verdict)
+        yield from _checks(plan, claims, deadline, promise)
+        derived -= _OWN_CHECK
+    actual = plan.to_dict() if derived else {}
+    if derived := derived & set(actual):
+        wrong = [key for key in sorted(derived) if differing(claims[key], actual[key])]
+        if wrong:
+            yield Check("figures", "fail", f"the stated {wrong[0]} is not what the intervals give")
+        else:
+            yield Check("figures", "pass", "the plan's other figures follow from its intervals")
 
 
 def _merged(groups: Mapping[str, list[Check]]) -> Iterator[Check]:
@@ -52,69 +59,72 @@ def _merged(groups: Mapping[str, list[Check]]) -> Iterator[Check]:
         yield Check(name, worst.result, f"{alike:,} of {counted(len(groups), 'group')}; in {label}, {worst.detail}")
 
 
-def _checks(plan: CyclicPlan, claims: Mapping[str, Any], deadline: float | None) -> Iterator[Check]:
+def _checks(
+    plan: CyclicPlan, claims: Mapping[str, Any], deadline: Deadline | None, promise: Promise
+) -> Iterator[Check]:
     problem, options = plan.problem, plan.options
     faults = interval_faults(plan)
     fine = f"they are {options.intervals} and {options.policy}, and within every limit"
     yield Check.that("intervals", not faults, "; ".join(faults) or fine)
-    if isinstance(problem, FamiliesProblem):
-        wrong = family_faults(problem, plan.schedule)
+    if plan.schedule.partition:
+        misfits = family_faults(problem, plan.schedule)
         fine = f"{counted(len(plan.schedule.intervals), 'family', 'families')}, within the limits, with all the demand"
-        yield Check.that("families", not wrong, "; ".join(wrong) or fine)
-        faults += wrong
+        yield Check.that("families", not misfits, "; ".join(misfits) or fine)
+        faults += misfits
     if not whole_ratios(plan):
         yield Check("replay", "skip", "these intervals make no repeating schedule, so nothing more can be checked")
         return
+    cost, margin, how = plan.cost, 0.0, "by the formula"
     try:
         played = plan.replay()
     except InputError as error:
-        cost, how = plan.cost, "by the formula"
         yield Check("replay", "skip", str(error))
     else:
-        cost, how, faults = played.cost, "in the replay", faults + list(played.faults)
+        cost, margin, how = played.cost, played.margin, "in the replay"
+        faults += played.faults
         fine = "a whole cycle of orders runs with no shortage, and every batch within its limits"
         yield Check.that("replay", played.feasible, "; ".join(played.faults) or fine)
     if faults:
         yield Check("cost", "skip", "costs and bounds say nothing of a plan that breaks the rules")
         return
     stated = claimed(claims, "cost", plan.cost)
-    rival = stated if not math.isclose(stated, cost, rel_tol=1e-8) else plan.cost
-    agrees = math.isclose(rival, cost, rel_tol=1e-8)
-    yield Check.that("cost", agrees, f"{amount(cost)} {how}" + ("" if agrees else f", and the plan says {rival:,.10g}"))
+    if margin:
+        how += f", to within {amount(margin)} since the packs do not repeat"
+    agrees = math.isclose(stated, plan.cost, rel_tol=_SAME_COST) and abs(plan.cost - cost) <= margin + _SAME_COST * cost
+    yield Check.that(
+        "cost", agrees, f"{amount(cost)} {how}" + ("" if agrees else f", and the plan says {stated:,.10g}")
+    )
+    cost = plan.cost if margin else cost
     yield _bound(plan, claims, cost)
-    yield from _guarantees(plan, claims, cost)
+    yield from _guarantees(plan, claims, cost, promise(problem, options))
     if deadline is not None:
         from lotsize.catalog.cyclic.checks_exact import against_model, against_relaxation
 
         bounds = {key: claimed(claims, key, getattr(plan, key)) for key in _BOUNDS}
-        yield against_relaxation(plan, bounds, (deadline - time.monotonic()) / 2)
-        yield against_model(plan, claims.get("status") == "optimal", deadline - time.monotonic())
+        yield against_relaxation(plan, bounds, deadline.share(0.5))
+        yield against_model(plan, claims.get("status") == "optimal", deadline.left)
 
 
 def _bound(plan: CyclicPlan, claims: Mapping[str, Any], cost: float) -> Check:
     for key in _BOUNDS:
         stated, proven = claimed(claims, key, getattr(plan, key)), getattr(plan, key)
-        if stated > cost * (1 + 1e-8):
+        if stated > cost * (1 + _SAME_COST):
             return Check("bound", "fail", f"the {key} {stated:,.10g} is above the cost {cost:,.10g}")
-        if stated > proven * (1 + 1e-6):
+        if stated > proven * (1 + SOLVER_GAP):
             return Check("bound", "fail", f"the plan states a {key} of {stated:,.10g}; {proven:,.10g} can be proven")
     bound = claimed(claims, "lower_bound", plan.lower_bound)
-    if bound <= 1e-12 * cost:
+    if bound <= NEGLIGIBLE * cost:
         return Check("bound", "pass", f"{amount(bound)} is not above the cost")
     gap = max(cost / bound - 1, 0)
-    if abs((stated := claimed(claims, "gap", gap)) - gap) > 1e-7 * (1 + gap):
+    if abs((stated := claimed(claims, "gap", gap)) - gap) > 10 * _SAME_COST * (1 + gap):
         return Check("bound", "fail", f"the plan states a gap of {stated:.4%}, and its cost and bound give {gap:.4%}")
     return Check("bound", "pass", f"the cost is {gap:.2%} above the bound {amount(bound)}")
 
 
-def _guarantees(plan: CyclicPlan, claims: Mapping[str, Any], cost: float) -> Iterator[Check]:
+def _guarantees(plan: CyclicPlan, claims: Mapping[str, Any], cost: float, promise: Guarantee | None) -> Iterator[Check]:
     """A theorem speaks of our methods. Another plan can meet its promise, but fails only by claiming to."""
-    problem, stated = plan.problem, claims.get("guarantee")
-    promise = (
-        families_guarantee(problem)
-        if isinstance(problem, FamiliesProblem)
-        else network_guarantee(problem, plan.options)
-    )
+    problem = plan.problem
+    stated = claims.get("guarantee")
     if promise is None:
         verdict = "no theorem covers this method with these limits"
         yield (
@@ -134,7 +144,7 @@ def _guarantees(plan: CyclicPlan, claims: Mapping[str, Any], cost: float) -> Ite
     for name, (source, factor, reference) in promises.items():
         ratio = cost / getattr(plan, reference)
         detail = f"the cost is {ratio:.4f} times the {reference.replace('_', ' ')}; {source} promises {factor:.4f}"
-        if ratio <= factor * (1 + 1e-9) or stated:
-            yield Check.that(name, ratio <= factor * (1 + 1e-9), detail)
+        if ratio <= factor * (1 + ROUND_OFF) or stated:
+            yield Check.that(name, ratio <= factor * (1 + ROUND_OFF), detail)
         else:
             yield Check(name, "skip", f"{detail}, which this plan does not claim")

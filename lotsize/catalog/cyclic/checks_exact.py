@@ -1,9 +1,11 @@
 """The checks of a constant-demand plan that solve a Pyomo model."""
 
-import time
 from collections.abc import Mapping
+from typing import Any
 
+from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import ROUND_OFF, SOLVER_GAP
 from lotsize.base.words import amount
 from lotsize.catalog.cyclic.exact import FIRST_RATIO, NoPlan, largest_ratio, solve_exact
 from lotsize.core.check import Check
@@ -11,7 +13,6 @@ from lotsize.core.plan import Status
 from lotsize.cyclic.base import CyclicOptions
 from lotsize.cyclic.costs import schedule_cost
 from lotsize.cyclic.plan import CyclicPlan
-from lotsize.cyclic.problems import FamiliesProblem
 from lotsize.models import relaxation
 from lotsize.solvers import SolverStatus, solve_model
 
@@ -23,14 +24,17 @@ MOST_ROWS = {
     ("integer-ratio", False): 12,
 }
 MOST_RATIO = {True: 400, False: 64}
-MOST_RELAXED_ROWS, MOST_STRETCHES = 1_000, 1_500
-_SLACK = 1 + 5e-6
+MOST_RELAXED_ROWS = 1_000
+MOST_STRETCHES = 1_500
+# Both sides of a comparison went through the solver's gap and its feasibility tolerance.
+_SLACK = 1 + 5 * SOLVER_GAP
 
 
-def against_relaxation(plan: CyclicPlan, bounds: Mapping[str, float], seconds: float) -> Check:
+def against_relaxation(plan: CyclicPlan, bounds: Mapping[str, float], deadline: Deadline) -> Check:
     """No stated bound may be above the optimum of its continuous relaxation."""
-    problem, name, deadline = plan.problem, "relaxation", time.monotonic() + seconds
-    if isinstance(problem, FamiliesProblem):
+    name = "relaxation"
+    problem: Any = plan.problem
+    if problem.has_families:
         if (size := problem.total_demand * problem.largest_family) > MOST_STRETCHES:
             return Check(name, "skip", f"demand times family size is {size:,.0f}, and the limit is {MOST_STRETCHES:,}")
     elif (rows := _rows(plan)) > MOST_RELAXED_ROWS:
@@ -41,24 +45,27 @@ def against_relaxation(plan: CyclicPlan, bounds: Mapping[str, float], seconds: f
     found = []
     for key, policy in policies.items():
         try:
-            outcome = solve_model(relaxation(problem, policy), max(deadline - time.monotonic(), 0))
+            outcome = solve_model(relaxation(problem, policy), deadline.left)
         except InputError as error:
             return Check(name, "skip", str(error).splitlines()[0])
         stated = f"the {key.replace('_', ' ')} {amount(bounds[key])}"
         if outcome.status == SolverStatus.INFEASIBLE:
             return Check(name, "fail", "it is infeasible, so the model and the replay disagree")
-        if outcome.objective is not None and bounds[key] > outcome.objective * _SLACK + 1e-9 * plan.cost:
+        if outcome.objective is not None and bounds[key] > outcome.objective * _SLACK + ROUND_OFF * plan.cost:
             return Check(name, "fail", f"it reaches {amount(outcome.objective)}, below {stated}")
-        if outcome.bound is None or bounds[key] > outcome.bound * _SLACK + 1e-9 * plan.cost:
+        if outcome.bound is None or bounds[key] > outcome.bound * _SLACK + ROUND_OFF * plan.cost:
             return Check(name, "skip", f"it ran out of time before it could confirm {stated}; raise time_limit")
-        better = bounds[key] * _SLACK + 1e-9 * plan.cost < outcome.bound
+        better = bounds[key] * _SLACK + ROUND_OFF * plan.cost < outcome.bound
         found.append(stated + f" (it proves {amount(outcome.bound)})" * better)
     return Check(name, "pass", f"the Pyomo model confirms {' and '.join(found)}")
 
 
 def against_model(plan: CyclicPlan, said_optimal: bool, seconds: float) -> Check:
     """A plan may not beat the model's bound, nor be called optimal if the model finds a cheaper one."""
-    problem, options, name = plan.problem, plan.options, "exact model"
+    name = "exact model"
+    problem, options = plan.problem, plan.options
+    if problem.pack_sizes is not None:
+        return Check(name, "skip", "it does not round to packs")
     if (rows := _rows(plan)) > (limit := MOST_ROWS[options.intervals, bool(problem.base_period)]):
         return Check(name, "skip", f"the problem has {rows:,} rows, and the limit is {limit:,}")
     ratio, scope = None, str(options.intervals)
@@ -81,10 +88,14 @@ def against_model(plan: CyclicPlan, said_optimal: bool, seconds: float) -> Check
         return Check(name, "skip", str(error).splitlines()[0])
     found = schedule_cost(problem, result.schedule, options.policy).total
     dearer = plan.cost > found * _SLACK
+    if problem.batch_limits[1] < float("inf"):
+        scope = f"all-at-once {scope}"
+    if plan.schedule.offsets is not None and not dearer:
+        return Check(name, "pass", f"its {scope} plan costs {amount(found)}, and taking turns costs no more")
     if result.bound > plan.cost * _SLACK:
         return Check(name, "fail", f"its bound is {amount(result.bound)}, so the model and the replay disagree")
     if said_optimal and dearer:
-        return Check(name, "fail", f"the plan is called optimal, and a {scope} plan costs {found:,.10g}")
+        return Check(name, "fail", f"the plan is called optimal, and the model's {scope} plan costs {found:,.10g}")
     if result.status is Status.OPTIMAL:
         above = f"{plan.cost / found - 1:.2%} more" if dearer else "the same"
         return Check(name, "pass", f"the {scope} optimum is {amount(found)}, and this plan costs {above}")

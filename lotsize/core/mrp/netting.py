@@ -60,6 +60,11 @@ def whole_packs(packs: Floats) -> Floats:
     return np.ceil(packs * (1 - NEGLIGIBLE) - ROUND_OFF)
 
 
+def in_packs(node: Ints, quantity: Floats, pack: Floats) -> Floats:
+    """Round each node's running total up to whole packs, so that it is never short and never a pack ahead."""
+    return _lots(node, quantity, 0.0, pack, 0.0)
+
+
 def net_quantities(supply: Supply, cycle: Cycle, opening: Floats) -> Floats:
     """Each order's quantity, when every node opens with that much more stock than its cycle does."""
     quantity = cycle.quantity.copy()
@@ -76,7 +81,7 @@ def net_quantities(supply: Supply, cycle: Cycle, opening: Floats) -> Floats:
     return quantity
 
 
-def _lots(node: Ints, gross: Floats, opening: Floats, pack: Floats, noise: Floats) -> Floats:
+def _lots(node: Ints, gross: Floats, opening: Floats | float, pack: Floats, noise: Floats | float) -> Floats:
     """The running total of net requirements is rounded up to packs, so stock is never short nor a whole pack ahead."""
     needed = running_total(node, gross) - opening
     needed[needed <= noise] = 0

@@ -48,7 +48,7 @@ def release_orders(
     cycle = Cycle.of(supply, *(orders[column].to_numpy() for column in ("node", "time", "quantity")))
     start, time, quantity = _earliest_feasible(supply, cycle, rules)
     orders = orders.assign(time=time, quantity=quantity)[quantity > 0]
-    notes = _shortage_notes(supply, orders)
+    notes = supply.notes + _shortage_notes(supply, orders)
     orders = orders[orders["time"] < (horizon or start + length) * (1 - NEGLIGIBLE)]
     orders = _merged(supply, orders)
     if supply.lead_time.any():
@@ -74,7 +74,7 @@ def capacity_notes(names: Objects, batches: Floats, capacity: Floats | float) ->
 
 def _earliest_feasible(supply: Supply, cycle: Cycle, rules: OrderRules) -> tuple[float, Floats, Floats]:
     """The cycle's start, and each order's time and quantity. The start is put off until no component comes late."""
-    start = max(_latest_start(supply), rules.today)
+    start = max(supply.latest_start, rules.today)
     from_scratch = rules.today + supply.head_starts.max()
     step = max(supply.head_starts.max() * _START_STEP, rules.day if rules.skips_days else 0)
     while True:
@@ -86,21 +86,10 @@ def _earliest_feasible(supply: Supply, cycle: Cycle, rules: OrderRules) -> tuple
         start = min(start + max(late, step), from_scratch if start < from_scratch else math.inf)
 
 
-def _latest_start(supply: Supply) -> float:
-    """The last time at which the cycle can start before some customer would go short, in whole base periods."""
-    if supply.on_hand is None:
-        return supply.delay
-    sold = supply.demand > 0
-    lasts = (supply.on_hand + supply.backlog)[sold] / supply.demand[sold]
-    start = float((lasts - (supply.lead_time - supply.head_starts)[sold]).min())
-    base = supply.base_period
-    return math.floor(start / base + ROUND_OFF) * base if base else start
-
-
 def _opening(supply: Supply, start: float) -> Floats:
     """How much more stock each node has, when the cycle's time zero reaches it, than the cycle counts on."""
     if supply.on_hand is None:
-        return np.maximum(supply.backlog, 0)
+        return np.maximum(supply.backlog - supply.demand * supply.delay, 0)
     return supply.on_hand + supply.backlog - supply.demand * (start - supply.head_starts + supply.lead_time)
 
 

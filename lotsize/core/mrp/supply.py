@@ -1,17 +1,29 @@
 """The places that order, what they have today, and who draws on whom."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from lotsize.base.arrays import Flags, Floats, Ints, Objects
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.tables.table import Table
+
+# A node that has no customers and no limits.
+_STORE: dict[str, Any] = {"demand": 0, "pack": np.nan, "min_order": 0, "capacity": np.inf, "backlog": 0, "together": -1}
 
 
 def _no_links() -> Any:
     return np.zeros(0, np.int64)
+
+
+def _unit_notes(table: Table) -> tuple[str, ...]:
+    if table.path is None or "lead_time" not in table.bare_times:
+        return ()
+    cure = "If it is in another, say so in its header, as in 'Lead time (days)'."
+    return (f"The lead_time column names no unit, so it is read in the problem's time unit. {cure}",)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -33,7 +45,7 @@ class Supply:
     parent, component, usage
         One entry for each link: every unit of the parent draws `usage` of the component when it is ordered.
     delay
-        Puts off the whole cycle, if `on_hand` is None.
+        Puts off the whole cycle, if `on_hand` is None. Customers wait meanwhile.
     """
 
     names: Objects
@@ -51,6 +63,7 @@ class Supply:
     usage: Floats = field(default_factory=_no_links)
     base_period: float | None = None
     delay: float = 0.0
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, table: Table, **fields: Any) -> Self:
@@ -64,8 +77,41 @@ class Supply:
             "capacity": table.numbers("capacity", np.inf),
             "backlog": np.zeros(len(table)),
             "together": np.full(len(table), -1),
+            "notes": _unit_notes(table),
         }
         return cls(**columns | fields)
+
+    def split(self, row: Ints, demand: Floats, intervals: Floats) -> Self:
+        """A node for each part of a row's demand, with its share of the stock. There must be no links yet."""
+        on_hand = None if self.on_hand is None else self.on_hand[row] * demand / self.demand[row]
+        kept = {name: getattr(self, name)[row] for name in _STORE.keys() - {"demand"} | {"names", "lead_time"}}
+        return replace(self, demand=demand, intervals=intervals, on_hand=on_hand, **kept)
+
+    def with_store(self, name: str, interval: float, on_hand: float | None, lead_time: float) -> Self:
+        """One more node, from which every node with demand draws."""
+        store = _STORE | {"names": np.array([name], object), "intervals": interval, "lead_time": lead_time}
+        arrays = {key: np.append(getattr(self, key), value) for key, value in store.items()}
+        if self.on_hand is not None or on_hand is not None:
+            own = np.zeros(len(self.names)) if self.on_hand is None else self.on_hand
+            arrays["on_hand"] = np.append(own, on_hand or 0)
+        parents = np.flatnonzero(self.demand)
+        links = {"parent": parents, "component": np.full(len(parents), len(self.names)), "usage": np.ones(len(parents))}
+        return replace(self, **arrays, **links)
+
+    @cached_property
+    def latest_starts(self) -> Floats:
+        """For each node, the last time at which the cycle can start before its customers would go short."""
+        stock = self.backlog + (0 if self.on_hand is None else self.on_hand)
+        lasts = np.divide(stock, self.demand, out=np.full(len(stock), np.inf), where=self.demand > 0)
+        return lasts - self.lead_time + self.head_starts
+
+    @cached_property
+    def latest_start(self) -> float:
+        """The earliest of `latest_starts`, in whole base periods; `delay`, if no stock is given."""
+        if self.on_hand is None:
+            return self.delay
+        start = float(self.latest_starts.min())
+        return math.floor(start / self.base_period + ROUND_OFF) * self.base_period if self.base_period else start
 
     @cached_property
     def is_component(self) -> Flags:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsize.base.arrays import Floats, Objects
+from lotsize.base.tolerances import NEGLIGIBLE
 from lotsize.cyclic.families.units import DemandLine
 from lotsize.cyclic.kernels.rounding import best_base, round_to_base
 from lotsize.cyclic.kernels.star import Intervals, Star
@@ -40,6 +41,18 @@ def published_partition(problem: FamiliesProblem) -> Floats:
     """The family sizes of (5a) and (5b): as few families as allowed, the dearest units in full ones.
 
     Families beyond the necessary number get a single unit each, from the cheapest to hold.
+
+    Parameters
+    ----------
+    problem
+        The families problem.
+
+    Examples
+    --------
+    >>> published_partition(FamiliesProblem(
+    ...     intermediate_setup_cost=400, intermediate_holding_cost=4, family_setup_cost=100,
+    ...     max_family_demand=8, items=[{"name": "red", "demand": 26, "holding_cost": 5}]))
+    array([2., 8., 8., 8.])
     """
     count = problem.count_range[0]
     smallest, largest = problem.smallest_family, problem.largest_family
@@ -51,6 +64,15 @@ def published_partition(problem: FamiliesProblem) -> Floats:
 def published_steps(problem: FamiliesProblem, line: DemandLine | None = None) -> PublishedSteps:
     """The partition, the T0*-finder, the rounding procedure and the guarantee that applies.
 
+    Parameters
+    ----------
+    problem
+        The families problem.
+    line
+        Its demand in order of holding cost, if that is already at hand.
+
+    Examples
+    --------
     The paper's example:
 
     >>> items = [{"name": f"item {k}", "demand": d, "echelon_holding_cost": k} for k, d in enumerate((5, 7, 4, 10), 1)]
@@ -81,7 +103,7 @@ def _guarantee(problem: FamiliesProblem, sizes: Floats, size_limit: float) -> Gu
     """Theorem 1, named by the case of Corollary 1. Neither covers intermediate_capacity, or a capacity off the base."""
     if problem.intermediate_capacity or (problem.batch_capacity and problem.base_period):
         return None
-    unfilled = int((sizes < size_limit * (1 - 1e-12)).sum()) if problem.batch_capacity else 0
+    unfilled = int((sizes < size_limit * (1 - NEGLIGIBLE)).sum()) if problem.batch_capacity else 0
     case = "a" if not problem.batch_capacity else "d" if len(sizes) > problem.fewest_families else "bc"[unfilled > 0]
     factor = 1.061 + 2 * unfilled * size_limit / problem.total_demand
     return Guarantee(f"Anily-Federgruen Theorem 1, Corollary 1{case}", factor, "published_bound")

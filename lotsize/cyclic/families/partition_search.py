@@ -7,21 +7,22 @@ ratios. Ranges are split where those change.
 
 import heapq
 import math
-import time
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
+from lotsize.base.deadline import Deadline
 from lotsize.base.progress import report_progress
-from lotsize.cyclic.base import SLACK
+from lotsize.base.tolerances import LIMIT_SLACK, NEGLIGIBLE
 from lotsize.cyclic.families.cutting import cutter
 from lotsize.cyclic.families.units import DemandLine
 from lotsize.cyclic.kernels.eoq import best_scale
 from lotsize.cyclic.kernels.star import Star
 from lotsize.cyclic.kernels.star_search import best_power_of_two
 
+# Intervals this far apart are on either side of a limit: well above LIMIT_SLACK, and well below any tolerance on cost.
 _APART = 1e-11
 
 
@@ -47,7 +48,7 @@ class Grid:
         cell = problem.total_demand / cells
         slopes = line.slopes[-1] - line.slope_up_to(np.arange(cells, -1, -1, dtype=np.float64) * cell)
         fit = problem.largest_family / cell
-        largest = min(math.ceil(fit) if generous else math.floor(fit * (1 + 1e-12)), cells)
+        largest = min(math.ceil(fit) if generous else math.floor(fit * (1 + NEGLIGIBLE)), cells)
         with np.errstate(divide="ignore"):
             longest = line.longest(np.maximum(np.arange(largest + 1) - generous, 0) * cell)
         fewest, most = problem.count_range
@@ -61,9 +62,18 @@ class Grid:
         )
 
     def cut(self, hub: float, longest: Floats, powers: bool) -> tuple[float, Ints]:
-        problem, cells = self.line.problem, len(self.slopes) - 1
-        cut, shared = cutter(cells, len(longest)), self.cell * problem.intermediate_holding_cost / 2
-        data = self.slopes, shared, longest, problem.family_setup_cost, hub, (problem.base_period or 0.0) * (1 - SLACK)
+        problem = self.line.problem
+        cells = len(self.slopes) - 1
+        cut = cutter(cells, len(longest))
+        shared = self.cell * problem.intermediate_holding_cost / 2
+        data = (
+            self.slopes,
+            shared,
+            longest,
+            problem.family_setup_cost,
+            hub,
+            (problem.base_period or 0.0) * (1 - LIMIT_SLACK),
+        )
         cost, sizes = cut(*data, powers, 0, 0)
         if not self.fewest <= len(sizes) <= self.most:
             cost, sizes = cut(*data, powers, self.fewest, int(min(self.most, cells)))
@@ -79,17 +89,17 @@ class Found:
     finished: bool
 
 
-def search_partitions(grid: Grid, powers: bool, tolerance: float, deadline: float = math.inf) -> Found:
+def search_partitions(grid: Grid, powers: bool, tolerance: float, deadline: Deadline) -> Found:
     """Minimise over partitions and intervals: powers of two, or else real-valued."""
     search = _Search(grid, powers)
     low, high = search.hub_range()
     if powers and (base := grid.line.problem.base_period):
         first = max(math.floor(math.log2(low / base)), 0)
-        for step in range(first, math.floor(math.log2(high / base * (1 + SLACK))) + 1):
+        for step in range(first, math.floor(math.log2(high / base * (1 + LIMIT_SLACK))) + 1):
             search.solve(base * 2.0**step)
         return Found(search.sizes, search.cost, True)
     ranges = [search.bounded(low, high)]
-    while ranges[0][0] < search.cost * (1 - tolerance) and time.monotonic() < deadline:
+    while ranges[0][0] < search.cost * (1 - tolerance) and not deadline.passed:
         report_progress("Searching partitions", len(search.solved))
         _, low, middle, high = heapq.heappop(ranges)
         heapq.heappush(ranges, search.bounded(low, middle))
@@ -108,8 +118,10 @@ class _Search:
 
     def hub_range(self) -> tuple[float, float]:
         """Intermediate intervals among which an optimal one lies."""
-        line, problem = self.grid.line, self.grid.line.problem
-        star, setup = line.item_star(), problem.intermediate_setup_cost
+        line = self.grid.line
+        problem = line.problem
+        star = line.item_star()
+        setup = problem.intermediate_setup_cost
         base = problem.base_period
         self.solve(base if base else star.relaxation.hub)
         # Below every family's interval, a longer intermediate interval costs no stock.
@@ -125,19 +137,22 @@ class _Search:
     def solve(self, hub: float, just_after: bool = False) -> float:
         """The least cost at `hub`. With `just_after`, a batch that fills the capacity exactly no longer fits."""
         if (hub, just_after) not in self.solved:
-            margin = 1 - _APART if just_after else 1 + SLACK
+            margin = 1 - _APART if just_after else 1 + LIMIT_SLACK
             self.solved[hub, just_after] = self._cut(hub, self.grid.longest * margin)
         return self.solved[hub, just_after]
 
     def bounded(self, low: float, high: float) -> tuple[float, float, float, float]:
         """A bound on the range above `low` up to `high`, then its ends with the place to split it between them."""
-        longest, middle = self.grid.longest, math.sqrt(low * high)
+        longest = self.grid.longest
+        middle = math.sqrt(low * high)
         with np.errstate(invalid="ignore"):
             changes = longest / np.exp2(np.round(np.log2(longest / middle))) if self.powers else longest
-        inside = (changes > low * (1 + 2 * _APART)) & (changes < high * (1 - SLACK))
+        inside = (changes > low * (1 + 2 * _APART)) & (changes < high * (1 - LIMIT_SLACK))
         at_low = self.solve(low, just_after=self.powers)
         if inside.any():
-            at_high = self._cut(high, longest * np.where(inside, high / low * (1 - _APART * self.powers), 1 + SLACK))
+            at_high = self._cut(
+                high, longest * np.where(inside, high / low * (1 - _APART * self.powers), 1 + LIMIT_SLACK)
+            )
             middle = float(changes[inside][np.abs(np.log(changes[inside] / middle)).argmin()])
         else:
             at_high = self.solve(high)

@@ -8,12 +8,15 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
-from lotsize.cyclic.base import SLACK
+from lotsize.base.tolerances import LAST_DIGIT, LIMIT_SLACK
+from lotsize.cyclic.families.turns import batch_loads
 from lotsize.cyclic.kernels.star import Intervals, Star
 from lotsize.cyclic.problems import FamiliesProblem
 from lotsize.cyclic.schedule import Partition, Schedule
 
 MAX_FAMILIES = 20_000_000
+# No cut moves by more than this share of the smallest family.
+_CRUMB = 1e-3
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ class DemandLine:
         return self.star_of(np.full(len(sizes), self.problem.family_setup_cost), sizes, own, self.longest(sizes))
 
     def star_of(self, setup: Floats, sizes: Floats, own: Floats, longest: Floats) -> Star:
-        problem, base = self.problem, self.problem.base_period or 0.0
+        problem = self.problem
+        base = problem.base_period or 0.0
         shared = sizes * (problem.intermediate_holding_cost / 2)
         hub_longest = max((problem.intermediate_capacity or math.inf) / problem.total_demand, base)
         shortest = np.full(len(sizes), base)
@@ -69,29 +73,31 @@ class DemandLine:
         return self.star_of(setup, self.demands, self.demands * self.echelon / 2, longest)
 
     def fits_intermediate(self, sizes: Floats, hub: float, intervals: Floats) -> bool:
-        return largest_intermediate_batch(sizes, hub, intervals) <= (self.problem.intermediate_capacity or math.inf) * (
-            1 + SLACK
-        )
+        """Whether the families can all start at once."""
+        return largest_intermediate_batch(sizes, hub, intervals) <= self.problem.batch_limits[1] * (1 + LIMIT_SLACK)
 
-    def schedule(self, sizes: Floats, found: Intervals) -> Schedule:
+    def schedule(self, sizes: Floats, found: Intervals, turns: Ints | None = None) -> Schedule:
         partition = self._cut(sizes)
-        hub, intervals, sizes = found.hub, found.nodes, partition.sizes
+        sizes = partition.sizes
+        hub, intervals = found.hub, found.nodes
+        if self.fits_intermediate(sizes, hub, intervals):
+            turns = None
         if self.problem.base_period is None:
             # Round-off in the cut, or in the products, must not take a batch over a capacity.
-            room = self.problem.intermediate_capacity or math.inf
             load = max(
-                (sizes * intervals).max() / self.capacity, largest_intermediate_batch(sizes, hub, intervals) / room
+                (sizes * intervals).max() / self.capacity,
+                largest_intermediate_batch(sizes, hub, intervals, turns) / self.problem.batch_limits[1],
             )
             if load > 1:
-                shrink = (1 - 1e-15) / load
+                shrink = (1 - LAST_DIGIT) / load
                 hub, intervals = float(hub * shrink), intervals * shrink
-        return Schedule(hub, intervals, partition)
+        return Schedule(hub, intervals, partition, None if turns is None else turns * hub)
 
     def _cut(self, sizes: Floats) -> Partition:
         cuts = np.cumsum(sizes)[:-1]
         if not self.problem.whole_units:
             # A cut that misses an item's end by round-off would leave a crumb of it in the next family.
-            noise = min(1e-14 * self.ends[-1], 1e-3 * sizes.min())
+            noise = min(10 * LAST_DIGIT * self.ends[-1], _CRUMB * sizes.min())
             near = self.ends[np.minimum(np.searchsorted(self.ends, cuts - noise), len(self.ends) - 1)]
             cuts = np.where(np.abs(near - cuts) <= noise, near, cuts)
         starts, ends = self.ends[:-1], self.ends[1:]
@@ -104,8 +110,10 @@ class DemandLine:
         return Partition(family, self.items[at], np.where(pieces[at] == 1, self.demands[at], split))
 
 
-def largest_intermediate_batch(sizes: Floats, hub: float, intervals: Floats) -> float:
-    """The batch of the intermediate product when every family runs, as all do at time zero."""
+def largest_intermediate_batch(sizes: Floats, hub: float, intervals: Floats, turns: Ints | None = None) -> float:
+    """Without `turns`, it is the batch at time zero, when every family runs."""
+    if turns is not None:
+        return float(batch_loads(sizes, hub, intervals, turns).max())
     return float((sizes * np.maximum(hub, intervals)).sum())
 
 

@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsize.base.arrays import Floats
+from lotsize.base.deadline import Deadline
 from lotsize.base.progress import report_progress
-from lotsize.cyclic.base import SLACK
+from lotsize.base.tolerances import LIMIT_SLACK, NEGLIGIBLE
 from lotsize.cyclic.kernels.chain import Block, Chain, pool
 from lotsize.cyclic.kernels.eoq import best_scale, scaled_within
 from lotsize.cyclic.kernels.ratios import POWERS_OF_TWO
@@ -46,21 +46,21 @@ def best_integer_ratio(chain: Chain, base: float | None = None, time_limit: floa
     Ratios are fixed from the customer end, and the relaxation of the rest is the bound. If `time_limit` seconds
     pass first, the result is the best found, and is not `proven`.
     """
-    started = time.monotonic()
+    deadline = Deadline(time_limit)
     best = best_power_of_two(chain, base)
     stages = chain.blocks() + ([Block(0, 0, base, base)] if base else [])
     stack = [iter([_branch(stages[:-1], stages[-1], (1,))])]
     while stack:
         branch = next(stack[-1], None)
-        if branch is None or branch.bound >= (best.cost * (1 - 1e-12) if best else math.inf):
+        if branch is None or branch.bound >= (best.cost * (1 - NEGLIGIBLE) if best else math.inf):
             stack.pop()
         elif len(branch.multiples) == len(stages):
             multiples = np.array(branch.multiples[::-1], float)
             best = chain.at(base * multiples[:-1]) if base else _fit(chain, multiples)
-        elif (elapsed := time.monotonic() - started) > time_limit:
+        elif deadline.passed:
             return best and replace(best, proven=False)
         else:
-            report_progress("Searching integer ratios", elapsed)
+            report_progress("Searching integer ratios", deadline.elapsed)
             stack.append(_children(stages[: -len(branch.multiples)], branch))
     return best
 
@@ -76,7 +76,7 @@ class _Branch(NamedTuple):
 
 def _branch(upstream: list[Block], tail: Block, multiples: tuple[int, ...]) -> _Branch:
     blocks = pool([*upstream, tail])
-    if any(block.shortest * (1 - SLACK) > block.longest * (1 + SLACK) for block, _ in blocks):
+    if any(block.shortest * (1 - LIMIT_SLACK) > block.longest * (1 + LIMIT_SLACK) for block, _ in blocks):
         return _Branch(math.inf, tail, multiples, 1)
     ratio = blocks[-2][1] / blocks[-1][1] if len(blocks) > 1 and blocks[-1][0].stages == 1 else 1
     if not math.isfinite(ratio):
@@ -109,8 +109,8 @@ def _fit(chain: Chain, ratios: Floats) -> Intervals:
 
 def _limits_as_powers(chain: Chain, base: float) -> tuple[Floats, Floats] | None:
     shortest, longest = chain.nested_limits
-    lowest = POWERS_OF_TWO.ratio(POWERS_OF_TWO.at_least(shortest * (1 - SLACK) / base))
-    highest = POWERS_OF_TWO.ratio(POWERS_OF_TWO.at_most(longest * (1 + SLACK) / base))
+    lowest = POWERS_OF_TWO.ratio(POWERS_OF_TWO.at_least(shortest * (1 - LIMIT_SLACK) / base))
+    highest = POWERS_OF_TWO.ratio(POWERS_OF_TWO.at_most(longest * (1 + LIMIT_SLACK) / base))
     return (lowest, highest) if (lowest <= highest).all() else None
 
 
@@ -130,10 +130,11 @@ def _optimal_between(chain: Chain, low: float, high: float) -> Iterator[Floats]:
     yield from pairs[0]
     while pairs:
         left, right = pairs.pop()
-        setups, holding = (chain.setup * (1 / right - 1 / left)).sum(), (chain.slope * (left - right)).sum()
+        setups = (chain.setup * (1 / right - 1 / left)).sum()
+        holding = (chain.slope * (left - right)).sum()
         if setups > 0 and holding > 0:
             base = math.sqrt(setups / holding)
             middle = _powers(chain, base, limits)
-            if chain.at(base * middle).cost < chain.at(base * left).cost * (1 - 1e-12):
+            if chain.at(base * middle).cost < chain.at(base * left).cost * (1 - NEGLIGIBLE):
                 yield middle
                 pairs += [(left, middle), (middle, right)]

@@ -7,7 +7,7 @@ import numpy as np
 from lotsize.base.arrays import Floats
 
 
-class Ladder(ABC):
+class RatioSet(ABC):
     """Steps are floats, so that ratios of zero and infinity have steps too."""
 
     @abstractmethod
@@ -26,7 +26,7 @@ class Ladder(ABC):
             return -self.at_most(1 / ratio)
 
 
-class _PowersOfTwo(Ladder):
+class _PowersOfTwo(RatioSet):
     def ratio(self, step: Floats) -> Floats:
         return np.exp2(step)
 
@@ -39,7 +39,7 @@ class _PowersOfTwo(Ladder):
             return np.floor(np.log2(ratio) + 0.5)
 
 
-class _Integers(Ladder):
+class _Integers(RatioSet):
     """..., 1/3, 1/2, 1, 2, 3, ..."""
 
     def ratio(self, step: Floats) -> Floats:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lotsize.base.arrays import Floats
-from lotsize.cyclic.base import SLACK
+from lotsize.base.tolerances import LIMIT_SLACK
 from lotsize.cyclic.kernels.ratios import POWERS_OF_TWO
 from lotsize.cyclic.kernels.star import Star
 from lotsize.cyclic.kernels.star_search import best_power_of_two
@@ -23,8 +23,8 @@ def round_to_base(
     >>> round_to_base(np.array([4.472, 2.887, 2.5]), base=3)
     array([6., 3., 3.])
     """
-    lowest = POWERS_OF_TWO.at_least(np.asarray(shortest) * ((1 - SLACK) / base))
-    highest = POWERS_OF_TWO.at_most(np.asarray(longest) * ((1 + SLACK) / base))
+    lowest = POWERS_OF_TWO.at_least(np.asarray(shortest) * ((1 - LIMIT_SLACK) / base))
+    highest = POWERS_OF_TWO.at_most(np.asarray(longest) * ((1 + LIMIT_SLACK) / base))
     steps = np.clip(POWERS_OF_TWO.nearest(intervals / base), lowest, highest)
     return np.where(lowest <= highest, base * POWERS_OF_TWO.ratio(steps), np.nan)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lotsize.base.arrays import Flags, Floats
+from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.cyclic.kernels.eoq import best_scale, economic_interval, setup_rate, weighted_sum
 
 
@@ -44,6 +44,11 @@ class Star:
             waiting = np.maximum(hub - nodes, 0)
         return setups + weighted_sum(self.slope, nodes) + weighted_sum(self.shared, waiting)
 
+    def node_costs(self, hub: Floats | float, intervals: Floats, nodes: Ints | slice = slice(None)) -> Floats:
+        """The cost of each of `nodes`, without the hub's setup."""
+        holding = self.shared[nodes] * np.maximum(hub, intervals) + self.own[nodes] * intervals
+        return self.setup[nodes] / intervals + holding
+
     def in_parts(self, size: int) -> Iterator["Star"]:
         """The nodes, `size` at a time, as stars whose hubs cost nothing."""
         for at in range(0, len(self.setup), size):
@@ -74,25 +79,28 @@ class Star:
         return economic_interval(self.setup, self.own)
 
     @cached_property
-    def _following(self) -> tuple[Floats, Floats]:
+    def following(self) -> tuple[Floats, Floats]:
         """The range of hub intervals over which each node simply follows the hub."""
         limits = self.shortest, self.longest
         return np.clip(self.ideal_above, *limits), np.clip(self.ideal_below, *limits)
 
     def relax_at(self, hub: float) -> Intervals:
         """The best real-valued node intervals for one hub interval."""
-        nodes = np.clip(hub, *self._following)
+        nodes = np.clip(hub, *self.following)
         return Intervals(hub, nodes, self.cost(hub, nodes))
 
     @cached_property
     def relaxation(self) -> Intervals:
-        """The best real-valued intervals: the T0*-finder. An interval may be zero or infinite.
+        """The best real-valued intervals: the T0*-finder of Anily and Federgruen (1991), after Roundy (1985).
 
-        Between breakpoints the cost is `A / T0 + B * T0` plus a constant, and it is convex within the hub's limits.
-        So each look at its slope halves the breakpoints left, and a node with none left joins A and B for good.
+        An interval may be zero or infinite. Between breakpoints the cost is `A / T0 + B * T0` plus a constant,
+        and it is convex within the hub's limits. So each look at its slope halves the breakpoints left, and a node with
+        none left joins A and B for good.
         """
-        left, right, setups, holding = self.hub_shortest, self.hub_longest, self.hub_setup, 0.0
-        low, high, setup, slope, shared = *self._following, self.setup, self.slope, self.shared
+        left, right = self.hub_shortest, self.hub_longest
+        setups, holding = self.hub_setup, 0.0  # A and B
+        low, high = self.following
+        setup, slope, shared = self.setup, self.slope, self.shared
 
         def terms(follows: Flags, passed: Flags) -> tuple[float, float]:
             held = weighted_sum(slope, follows) + weighted_sum(shared, passed)

@@ -1,11 +1,11 @@
 """The best power-of-two and integer-ratio intervals of a star.
 
-As the hub interval grows, each node's best ratio to it steps down a ladder. Between two steps the cost is
-`A / T0 + B * T0`, so sorting the steps and summing their changes finds the optimum of a whole range at once.
+As the hub interval grows, each node's best ratio to it steps down. Between two steps the cost is
+`A / T0 + B * T0`, so sorting the steps and summing their changes finds the optimum of a whole range at once
+(Roundy 1985 for powers of two; Goyal 1974 for integer ratios).
 """
 
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,17 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
+from lotsize.base.deadline import Deadline
 from lotsize.base.progress import report_progress
-from lotsize.cyclic.base import SLACK
+from lotsize.base.tolerances import LIMIT_SLACK, NEGLIGIBLE, ROUND_OFF
 from lotsize.cyclic.kernels.eoq import best_scale, scaled_within, setup_rate, weighted_sum
-from lotsize.cyclic.kernels.ratios import INTEGERS, POWERS_OF_TWO, Ladder
+from lotsize.cyclic.kernels.ratios import INTEGERS, POWERS_OF_TWO, RatioSet
 from lotsize.cyclic.kernels.star import Intervals, Star
 
 _STEPS_AT_ONCE = 2_000_000
 _NODES_AT_ONCE = 16_384  # few enough that their arrays stay in the processor's cache
 _GRID_POINTS = 2048
 _NARROW_ENOUGH = 1.001  # in a narrower range, round-off hides the differences between grid points
-_ROUND_OFF = 1e-10
 _ROOT_TWO = math.sqrt(2)
 
 
@@ -50,11 +50,14 @@ def best_integer_ratio(star: Star, base: float | None = None, time_limit: float 
     The search moves outward from the relaxation's hub interval until the relaxation rules out the rest. If
     `time_limit` seconds pass first, the result is the best found, and is not `proven`.
     """
-    started = time.monotonic()
+    deadline = Deadline(time_limit)
     best = best_power_of_two(star, base)
     if base is not None:
         # Limits that move inward to whole bases rule out no plan, and they tighten the relaxation.
-        shortest, longest = np.ceil(star.shortest * (1 - SLACK) / base), np.floor(star.longest * (1 + SLACK) / base)
+        shortest, longest = (
+            np.ceil(star.shortest * (1 - LIMIT_SLACK) / base),
+            np.floor(star.longest * (1 + LIMIT_SLACK) / base),
+        )
         if (shortest > longest).any():
             return None
         star = replace(star, shortest=base * shortest, longest=base * longest)
@@ -63,15 +66,22 @@ def best_integer_ratio(star: Star, base: float | None = None, time_limit: float 
     while fronts:
         at = min(fronts, key=lambda at: fronts[at][0])
         bound, search = fronts.pop(at)
-        if best and bound >= best.cost * (1 - 1e-12):
+        if best and bound >= best.cost * (1 - NEGLIGIBLE):
             break
-        if (elapsed := time.monotonic() - started) > time_limit:
+        if deadline.passed:
             return best and replace(best, proven=False)
-        report_progress("Searching integer ratios", elapsed)
+        report_progress("Searching integer ratios", deadline.elapsed)
         best = cheapest([best, search()])
         if front := next(sides[at], None):
             fronts[at] = front
     return best
+
+
+def best_at_hub(star: Star, hub: float, base: float | None, powers: bool) -> Intervals | None:
+    """The best plan for one hub interval, in powers of two or else in integer ratios."""
+    if powers:
+        return _at_hub(star, hub, _powers_around)
+    return _at_hub(star, hub, _divisors_around(round(hub / base)) if base else _integers_around)
 
 
 def cheapest(candidates: Iterable[Intervals | None]) -> Intervals | None:
@@ -95,7 +105,8 @@ _Stretch = tuple[float, Callable[[], Intervals | None]]
 def _free_side(star: Star, up: bool) -> Iterator[_Stretch]:
     near = star.relaxation.hub
     while (near < star.hub_longest if up else near > star.hub_shortest) or near == star.relaxation.hub:
-        factor, steps = 2.0 if up else 0.5, _best_steps(star, INTEGERS, near)
+        factor = 2.0 if up else 0.5
+        steps = _best_steps(star, INTEGERS, near)
         while np.abs(_best_steps(star, INTEGERS, near * factor) - steps).sum() > max(_STEPS_AT_ONCE, 2 * len(steps)):
             factor **= 0.5
         start, end = sorted((near, near * factor))
@@ -104,15 +115,20 @@ def _free_side(star: Star, up: bool) -> Iterator[_Stretch]:
 
 
 def _based_side(star: Star, base: float, up: bool) -> Iterator[_Stretch]:
-    count = math.floor(star.relaxation.hub / base * (1 + SLACK)) + up
-    while count >= 1 and star.hub_shortest * (1 - SLACK) <= count * base <= star.hub_longest * (1 + SLACK):
-        hub, around = count * base, _divisors_around(count)
+    count = math.floor(star.relaxation.hub / base * (1 + LIMIT_SLACK)) + up
+    while count >= 1 and star.hub_shortest * (1 - LIMIT_SLACK) <= count * base <= star.hub_longest * (1 + LIMIT_SLACK):
+        hub = count * base
+        around = _divisors_around(count)
         yield star.relax_at(hub).cost, lambda hub=hub, around=around: _at_hub(star, hub, around)  # type: ignore[misc]
         count += 1 if up else -1
 
 
 def _powers_around(ratio: Floats) -> Floats:
     return POWERS_OF_TWO.ratio(POWERS_OF_TWO.at_most(ratio) + np.array([[0], [1]]))
+
+
+def _integers_around(ratio: Floats) -> Floats:
+    return INTEGERS.ratio(INTEGERS.at_most(ratio) + np.array([[0], [1]]))
 
 
 def _divisors_around(count: int) -> Callable[[Floats], Floats]:
@@ -130,10 +146,10 @@ def _divisors_around(count: int) -> Callable[[Floats], Floats]:
 
 def _at_hub(star: Star, hub: float, around: Callable[[Floats], Floats]) -> Intervals | None:
     """The best plan for one hub interval. A node's cost is convex, so a neighbour of its ideal ratio is best."""
-    if not star.hub_shortest * (1 - SLACK) <= hub <= star.hub_longest * (1 + SLACK):
+    if not star.hub_shortest * (1 - LIMIT_SLACK) <= hub <= star.hub_longest * (1 + LIMIT_SLACK):
         return None
     ratios = around(star.relax_at(hub).nodes / hub)
-    allowed = (ratios * hub >= star.shortest * (1 - SLACK)) & (ratios * hub <= star.longest * (1 + SLACK))
+    allowed = (ratios * hub >= star.shortest * (1 - LIMIT_SLACK)) & (ratios * hub <= star.longest * (1 + LIMIT_SLACK))
     if star.nested:
         allowed &= ratios <= 1
     if not allowed.any(axis=0).all():
@@ -150,13 +166,13 @@ def _totals(star: Star, ratios: Floats) -> tuple[float, float]:
     return star.hub_setup + setup_rate(star.setup, ratios), holding
 
 
-def _best_steps(star: Star, ladder: Ladder, hub: float) -> Floats:
+def _best_steps(star: Star, ratio_set: RatioSet, hub: float) -> Floats:
     """Each node's best step at one hub interval. Where no step fits its limits, the one below them."""
-    steps = ladder.nearest(np.clip(1.0, star.ideal_above / hub, star.ideal_below / hub))
+    steps = ratio_set.nearest(np.clip(1.0, star.ideal_above / hub, star.ideal_below / hub))
     if star.has_shortest:
-        steps = np.maximum(steps, ladder.at_least(star.shortest * ((1 - SLACK) / hub)))
+        steps = np.maximum(steps, ratio_set.at_least(star.shortest * ((1 - LIMIT_SLACK) / hub)))
     if star.has_longest:
-        steps = np.minimum(steps, ladder.at_most(star.longest * ((1 + SLACK) / hub)))
+        steps = np.minimum(steps, ratio_set.at_most(star.longest * ((1 + LIMIT_SLACK) / hub)))
     return np.minimum(steps, 0) if star.nested else steps
 
 
@@ -170,23 +186,23 @@ class _Steps(NamedTuple):
     changes: tuple[Floats, Floats]
 
 
-def _steps_between(star: Star, ladder: Ladder, start: float, end: float) -> _Steps:
-    first = _best_steps(star, ladder, start)
-    counts = (first - _best_steps(star, ladder, end)).astype(np.int64)
+def _steps_between(star: Star, ratio_set: RatioSet, start: float, end: float) -> _Steps:
+    first = _best_steps(star, ratio_set, start)
+    counts = (first - _best_steps(star, ratio_set, end)).astype(np.int64)
     node = np.repeat(np.arange(len(counts)), counts)
     step = (first + np.cumsum(counts) - counts)[node] - np.arange(len(node))
-    old, new = ladder.ratio(step), ladder.ratio(step - 1)
+    old, new = ratio_set.ratio(step), ratio_set.ratio(step - 1)
     when = np.where(step > 0, star.ideal_above[node], star.ideal_below[node]) / np.sqrt(old * new)
-    allowed_from = star.shortest[node] * (1 - SLACK) / new if star.has_shortest else None
+    allowed_from = star.shortest[node] * (1 - LIMIT_SLACK) / new if star.has_shortest else None
     if allowed_from is not None:
         when = np.maximum(when, allowed_from)
     if star.has_longest:
-        when = np.minimum(when, star.longest[node] * (1 + SLACK) / old)
+        when = np.minimum(when, star.longest[node] * (1 + LIMIT_SLACK) / old)
     changes = star.setup[node] * (1 / new - 1 / old), (new - old) * (star.own[node] + star.shared[node] * (step > 0))
     return _Steps(first, node, when, allowed_from, changes)
 
 
-def _narrowed(star: Star, ladder: Ladder, start: float, end: float) -> tuple[float, float]:
+def _narrowed(star: Star, ratio_set: RatioSet, start: float, end: float) -> tuple[float, float]:
     """The part of a range that holds its best plan, found without a sort. The nodes must have no limits.
 
     Scaling the best plan by `exp(x)` raises its cost by `cosh(x)`. So on a geometric grid of hub intervals, the points
@@ -196,34 +212,34 @@ def _narrowed(star: Star, ladder: Ladder, start: float, end: float) -> tuple[flo
     totals = np.zeros((2, _GRID_POINTS + 2))
     totals[0, 0] = star.hub_setup
     for part in star.in_parts(_NODES_AT_ONCE):
-        steps = _steps_between(part, ladder, start, end)
-        totals[:, 0] += _totals(part, ladder.ratio(steps.first))
+        steps = _steps_between(part, ratio_set, start, end)
+        totals[:, 0] += _totals(part, ratio_set.ratio(steps.first))
         point = np.ceil(np.log(np.clip(steps.when, start, end) / start) / spacing).astype(np.int64)
         totals += [np.bincount(point, change, _GRID_POINTS + 2) for change in steps.changes]
     setups, holding = totals.cumsum(axis=1)[:, :-1]
     hubs = np.geomspace(start, end, _GRID_POINTS + 1)
     costs = setups / hubs + holding * hubs
-    near = np.flatnonzero(costs <= costs.min() * (math.cosh(spacing) + _ROUND_OFF))
+    near = np.flatnonzero(costs <= costs.min() * (math.cosh(spacing) + ROUND_OFF))
     return float(hubs[max(near[0] - 1, 0)]), float(hubs[min(near[-1] + 1, _GRID_POINTS)])
 
 
-def _sweep(star: Star, ladder: Ladder, start: float, end: float) -> Intervals | None:
+def _sweep(star: Star, ratio_set: RatioSet, start: float, end: float) -> Intervals | None:
     """The best plan with a hub interval from `start` to `end`."""
-    start, end = max(start, star.hub_shortest * (1 - SLACK)), min(end, star.hub_longest * (1 + SLACK))
+    start, end = max(start, star.hub_shortest * (1 - LIMIT_SLACK)), min(end, star.hub_longest * (1 + LIMIT_SLACK))
     if start > end:
         return None
     limited = star.has_shortest or star.has_longest
     if len(star.setup) > _NODES_AT_ONCE and end > _NARROW_ENOUGH * start and not limited:
-        start, end = _narrowed(star, ladder, start, end)
-    first, node, when, allowed_from, changes = _steps_between(star, ladder, start, end)
+        start, end = _narrowed(star, ratio_set, start, end)
+    first, node, when, allowed_from, changes = _steps_between(star, ratio_set, start, end)
     order = np.argsort(when)
     edges = np.concatenate([[start], np.clip(when[order], start, end), [end]])
     left, right = edges[:-1], edges[1:]
 
-    initial = ladder.ratio(first)
+    initial = ratio_set.ratio(first)
     if allowed_from is not None:
         # Ratios only fall, so the tightest lower limit so far is the one in force.
-        floors = np.append((star.shortest * (1 - SLACK) / initial).max(), allowed_from[order])
+        floors = np.append((star.shortest * (1 - LIMIT_SLACK) / initial).max(), allowed_from[order])
         left = np.maximum(left, np.maximum.accumulate(floors))
     setups, holding = (
         np.cumsum(np.append(total, change[order]))
@@ -235,4 +251,4 @@ def _sweep(star: Star, ladder: Ladder, start: float, end: float) -> Intervals | 
     best = int(costs.argmin())
     if costs[best] == np.inf:
         return None
-    return fit_hub(star, ladder.ratio(first - np.bincount(node[order[:best]], minlength=len(first))))
+    return fit_hub(star, ratio_set.ratio(first - np.bincount(node[order[:best]], minlength=len(first))))

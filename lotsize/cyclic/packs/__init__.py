@@ -1,0 +1,1 @@
+"""Whole packs: what they cost, and intervals chosen with that in view."""
