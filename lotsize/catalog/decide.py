@@ -1,12 +1,18 @@
 """`decide`: what to do today, given the stock at hand."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from lotsize.base.errors import InputError
+from lotsize.base.periods import first_day
 from lotsize.catalog.registry import spec_of
 from lotsize.core.plan import Plan
 from lotsize.core.problem import Problem, require_problem
 from lotsize.core.stock import read_stock
+from lotsize.parallel.runner import Runner
 
 
 def decide(
@@ -17,15 +23,61 @@ def decide(
     in_process: Sequence[float] | None = None,
     common_stock: float = 0,
     method: str | None = None,
+    *,
+    due: str | Sequence[str] | None = None,
+    today: datetime.date | str | None = None,
+    policy: str | None = None,
+    runner: Runner | None = None,
     **table_format: Any,
 ) -> Any:
-    """How much to start today, and how to allocate the batch that arrives, for a problem or a plan of random demand.
+    """What to do today under random demand: a `BuyList` for the reorder model, a `Decision` for the stochastic one.
 
-    `stock` is a table (rows, a DataFrame or a path) with `name`, `on_hand` and optionally `backlog`, `pipeline` and
-    `booked`: a list of the orders due today, next period, and so on. `in_process` lists the batches in the first
-    stage, beginning with the one that arrives today. Further keywords say how to read the table, as in a problem.
+    Parameters
+    ----------
+    source
+        A problem, or its plan, which is then not solved again.
+    stock
+        Rows, a DataFrame or a path, with `name` and `on_hand`, and perhaps `backlog`, open orders and `booked`.
+    state
+        Today's season or state, by name or by number from 1.
+    period
+        Today's period, from 1.
+    in_process, common_stock
+        For the stochastic model: the first stage's batches, today's arrival first, and the common product in stock.
+    method, policy, runner
+        As for `solve`.
+    due
+        For the reorder model: the suppliers for which today is a review. By default it is for all.
+    today
+        The date from which due dates and arrivals are counted. By default, the computer's.
+    **table_format
+        How to read the stock: keys such as `sheet` and `columns`, `unlisted` and `open_orders`.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> bolt = {"name": "bolt", "mean": 10, "holding_cost": 1, "backorder_cost": 9, "setup_cost": 64}
+    >>> problem = lotsize.load({"model": "reorder", "distribution": "poisson", "items": [bolt]})
+    >>> decide(problem, [{"name": "bolt", "on_hand": 4}]).quantities
+    {'bolt': 36}
     """
     problem = source.problem if isinstance(source, Plan) else source
     require_problem(problem, "decide")
-    today = {"state": state, "period": period, "in_process": in_process, "common_stock": common_stock, "method": method}
-    return spec_of(problem).decide(source, read_stock(problem, stock, table_format), today)
+    spec = spec_of(problem)
+    taken = getattr(spec, "decide_keys", ("state", "period", "in_process", "common_stock", "method"))
+    optional = {"in_process": in_process, "due": due, "policy": policy, "runner": runner}
+    given = optional | {"common_stock": common_stock if np.any(common_stock) else None}
+    if unused := [key for key, value in given.items() if value is not None and key not in taken]:
+        raise InputError(f"{unused[0]}: it does not apply to the {problem.model} model; leave it out")
+    day = _day(today)
+    arguments = given | {"state": state, "period": period, "common_stock": common_stock, "method": method, "today": day}
+    defaults = getattr(spec, "stock_keys", {})
+    table = read_stock(problem, stock, {**defaults, **table_format}, day)
+    return spec.decide(source, table, {key: arguments[key] for key in taken})
+
+
+def _day(today: datetime.date | str | None) -> datetime.date:
+    try:
+        return datetime.date.today() if today is None else first_day(today)
+    except (InputError, TypeError):
+        raise InputError(f"today: '{today}' is not a date; write it as year-month-day, such as 2027-01-04") from None

@@ -73,22 +73,32 @@ def named_distribution(family: str, mean: float, sd: float, lot: int) -> Distrib
     if sd == 0:
         return certain(math.floor(mean + 0.5), lot)
     step = lot // 8 | 1  # Odd, so that each cell of whole units has its centre on one.
-    skew = 0.0 if family == "normal" else 30 * sd * sd / mean
-    cells = np.arange(max(0, (mean - 8 * sd) // step), (mean + 8 * sd + skew) // step + 2)
-    below = _cumulative(family, mean, sd, cells[:-1] * step + step / 2)
+    least, most = support(family, mean, sd)
+    cells = np.arange(least // step, most // step + 2)
+    below = cumulative(family, mean, sd, cells[:-1] * step + step / 2)
     probabilities = np.maximum(np.diff(below, prepend=0.0, append=1.0), 0)
     return Distribution(int(cells[0]), probabilities, step).trimmed().in_lots(lot)
 
 
-def _cumulative(family: str, mean: float, sd: float, edges: Floats) -> Floats:
+def support(family: str, mean: Floats | float, sd: Floats | float) -> tuple[Floats, Floats]:
+    """The least and the most demand whose probability is not negligible."""
+    skew = 0.0 if family == "normal" else 30 * sd * sd / mean
+    return np.maximum(mean - 8 * sd, 0), np.asarray(mean + 8 * sd + skew)
+
+
+def cumulative(family: str, mean: Floats | float, sd: Floats | float, edges: Floats) -> Floats:
+    """The probability of a demand below each of `edges`. A negative binomial with no excess variance is a Poisson."""
     variance = sd * sd
     if family == "normal":
         return np.asarray(special.ndtr((edges - mean) / sd))
     if family == "gamma":
         return np.asarray(special.gammainc(mean * mean / variance, edges * mean / variance))
-    if family == "poisson" or variance <= mean * (1 + 1e-9):
+    poisson = np.asarray(variance <= mean * (1 + 1e-9))
+    if family == "poisson" or poisson.all():
         return np.asarray(special.gammaincc(np.ceil(edges), mean))
-    return np.asarray(special.betainc(mean * mean / (variance - mean), np.ceil(edges), mean / variance))
+    variance = variance + poisson * mean
+    below = special.betainc(mean * mean / (variance - mean), np.ceil(edges), mean / variance)
+    return np.asarray(np.where(poisson, special.gammaincc(np.ceil(edges), mean), below) if poisson.any() else below)
 
 
 def sum_of(distributions: Sequence[Distribution], lot: int) -> Distribution:

@@ -1,0 +1,1 @@
+"""From a plan and today's stock to the orders to send."""
