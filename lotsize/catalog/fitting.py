@@ -98,7 +98,7 @@ class Fitting:
 
 def refuse_service_level(draft: Draft) -> None:
     if draft.service_level is not None:
-        raise InputError("service_level: it stands in for the backorder_cost of random demand; give one of the two")
+        raise InputError("service_level: it is for random demand, in items with no backorder_cost or target of their own; leave it out")
 
 
 def assume_lead_time(draft: Draft) -> None:
