@@ -2,6 +2,7 @@ from . import cyclic as cyclic
 from . import dynamic as dynamic
 from . import modelling as modelling
 from . import models as models
+from . import reorder as reorder
 from . import report as report
 from . import solvers as solvers
 from . import stochastic as stochastic
@@ -27,9 +28,14 @@ from .cyclic.problems import JointProblem as JointProblem
 from .cyclic.problems import SerialProblem as SerialProblem
 from .dynamic.problem import DynamicProblem as DynamicProblem
 from .files.problem_file import save_problem as save_problem
+from .history.backtesting.result import Backtest as Backtest
+from .history.backtesting.run import backtest as backtest
+from .history.buying import buy as buy
 from .history.fitting.fit import fit as fit
 from .history.fitting.result import Fit as Fit
 from .parallel.runner import Runner as Runner
+from .reorder.buying.buy_list import BuyList as BuyList
+from .reorder.problem import ReorderProblem as ReorderProblem
 from .stochastic.problem import StochasticProblem as StochasticProblem
 from .studies.benchmark import benchmark as benchmark
 from .studies.instances import random_problems as random_problems

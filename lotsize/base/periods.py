@@ -65,11 +65,11 @@ def describe_interval(length: float, time_unit: str | None) -> str:
     return f"every {describe_period(length, time_unit).removeprefix('1 ')}"
 
 
-def first_day(start: datetime.date | str) -> datetime.date:
+def first_day(start: datetime.date | str, key: str = "start") -> datetime.date:
     try:
         return pd.Timestamp(datetime.date.fromisoformat(start) if isinstance(start, str) else start).date()
-    except ValueError:
-        raise InputError(f"start: '{start}' is not a date; write it as year-month-day, such as 2027-01-04") from None
+    except (TypeError, ValueError):
+        raise InputError(f"{key}: '{start}' is not a date; write it as year-month-day, such as 2027-01-04") from None
 
 
 def days_since(times: Floats, time_unit: str | None) -> Floats:

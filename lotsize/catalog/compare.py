@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lotsize.base.errors import InputError
+from lotsize.base.memory import within_memory
 from lotsize.base.progress import report_progress
 from lotsize.base.words import amount, counted
 from lotsize.catalog.solve import solve
@@ -92,6 +93,7 @@ def _excess(costs: "pd.Series[float]", base: float) -> "pd.Series[float]":
     return excess.mask(np.isclose(costs, base, rtol=1e-9, atol=0), 0.0)
 
 
+@within_memory()
 def compare(problem: Problem, **options: Any) -> Comparison:
     """Solve a problem by every policy, class of intervals and method that applies to it.
 

@@ -98,7 +98,9 @@ class Fitting:
 
 def refuse_service_level(draft: Draft) -> None:
     if draft.service_level is not None:
-        raise InputError("service_level: it is for random demand, in items with no backorder_cost or target of their own; leave it out")
+        raise InputError(
+            "service_level: it is for random demand, in items with no backorder_cost or target; leave it out"
+        )
 
 
 def assume_lead_time(draft: Draft) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lotsize.base.errors import InputError, suggestion
+from lotsize.base.memory import within_memory
 from lotsize.catalog.registry import model_names, problem_type
 from lotsize.catalog.solve import restore
 from lotsize.core.plan import Plan
@@ -15,6 +16,7 @@ from lotsize.core.problem import FORMAT_VERSION, Problem, require_problem
 from lotsize.files.problem_file import Source, is_table, read_keys
 
 
+@within_memory()
 def load(
     source: Source | Any, table: Any = None, *, tables: Mapping[str, Any] | None = None, **overrides: Any
 ) -> Problem:
@@ -66,6 +68,7 @@ def load(
         return kind(**keys)
 
 
+@within_memory()
 def load_plan(source: Source, problem: Problem) -> Plan:
     """Read a saved plan, or decisions of your own, and cost them afresh.
 

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from lotsize.base.errors import InputError
+from lotsize.base.memory import within_memory
 from lotsize.catalog.registry import spec_of
 from lotsize.core.plan import Plan
 from lotsize.core.problem import FORMAT_VERSION, READABLE_VERSIONS, Problem, require_problem
 
 
+@within_memory()
 def solve(problem: Problem, method: str = "best", **options: Any) -> Plan:
     """The plan for a problem, with its cost and a proven lower bound. Options are listed on each model's page."""
     require_problem(problem, "solve")

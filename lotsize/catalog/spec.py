@@ -37,6 +37,8 @@ class ModelSpec(ABC, Generic[P]):
         How `fit` makes a problem of this model from past sales, if it can.
     has_what_if
         Whether `what_if` has questions for this model.
+    decide_keys, stock_keys
+        The arguments of `lotsize.decide` that the model takes, and its defaults for reading the stock list.
 
     Examples
     --------
@@ -50,6 +52,8 @@ class ModelSpec(ABC, Generic[P]):
     kinds: ClassVar[tuple[str, ...]] = ()
     fitting: ClassVar[Fitting | None] = None
     has_what_if: ClassVar[bool] = False
+    decide_keys: ClassVar[tuple[str, ...]] = ("state", "period", "in_process", "common_stock", "method")
+    stock_keys: ClassVar[Mapping[str, Any]] = {}
 
     @property
     def name(self) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from lotsize.base.errors import InputError
+from lotsize.base.memory import within_memory
 from lotsize.base.words import counted
 from lotsize.catalog.claims import differing
 from lotsize.catalog.registry import spec_of
@@ -54,6 +55,7 @@ class Verification(Displayable):
         return Display("Verification", headline, facts, notes=self.plan.problem.notes)
 
 
+@within_memory()
 def verify(
     problem: Problem, plan: Plan | Source | None = None, time_limit: float | None = None, **options: Any
 ) -> Verification:

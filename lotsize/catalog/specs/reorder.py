@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 from lotsize.base.deadline import Deadline
+from lotsize.catalog.reorder.fitting import REORDER
 from lotsize.catalog.spec import ModelSpec
 from lotsize.core.check import Check
 from lotsize.core.plan import Plan
@@ -14,6 +15,7 @@ from lotsize.tables.table import Table
 
 class ReorderSpec(ModelSpec[ReorderProblem]):
     problem_type = ReorderProblem
+    fitting = REORDER
     decide_keys = ("state", "period", "method", "policy", "due", "today", "runner")
     stock_keys: ClassVar[Mapping[str, Any]] = {}
 

@@ -100,7 +100,7 @@ class Backtest(Displayable):
             "for demand, which they understate where stock ran out."
         ]
         if problem.min_order_values.any():
-            notes.append("No rule's orders were filled up to min_order_value, or put off for it.")
+            notes.append("Under min_order_value, lotsize fills an order up or puts it off; the other rules put it off.")
         return (*assumptions(problem.assumed), *notes, *self._notes)
 
     def _charts(self) -> list[Chart]:
@@ -113,7 +113,14 @@ class Backtest(Displayable):
         split = [(part, rule, cost) for rule in scores.replays for part, cost in scores.cost_split(rule).items()]
         promised = None if np.isnan(scores.promised) else scores.promised
         return [
-            Chart("lines", f"Items in stock at the end of each {noun}", service, limit=promised, percent=True, limit_label="promised"),
+            Chart(
+                "lines",
+                f"Items in stock at the end of each {noun}",
+                service,
+                limit=promised,
+                percent=True,
+                limit_label="promised",
+            ),
             Chart("lines", "Stock on hand", stock, y_label="value" if scores.has_prices else "units"),
             Chart("bars", "Cost", pd.DataFrame(split, columns=["series", "x", "y"]), y_label=f"per {noun}"),
         ]

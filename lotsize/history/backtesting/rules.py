@@ -7,9 +7,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from lotsize.base.arrays import Flags, Floats
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.catalog.solve import solve
 from lotsize.history.fitting.inputs import Inputs
 from lotsize.history.fitting.items import CURRENT_LEVELS, item_details
+from lotsize.reorder.buying.minimum import keep_minimums
 from lotsize.reorder.plan import ReorderPlan
 from lotsize.reorder.problem import ReorderProblem
 
@@ -49,6 +51,20 @@ def textbook_plan(problem: ReorderProblem, sales: Floats, options: Mapping[str, 
     data = {name: values for name, values in problem.table.data.items() if name not in ("cv", "distribution")}
     plain = problem.replace(items=replace(problem.table, data=data | demand), season_names=None)
     return solve(plain, "textbook", runner=options.get("runner"))
+
+
+def sendable(rule: Rule, plan: ReorderPlan, positions: Floats, period: int, season: int) -> Floats:
+    """A rule's orders, within each supplier's minimum value. Ours fills a small order up or puts it off, as `buy` does.
+
+    The other rules look at every item in every period, and wait until the order is large enough.
+    """
+    if rule is plan:
+        quantities = plan.order_quantities(positions, period % plan.reviews == 0, season)
+        listed = np.ones(len(positions), bool)
+        return keep_minimums(plan, positions, quantities, listed, season % plan.problem.season_count)[0]
+    problem, quantities = plan.problem, rule.order_quantities(positions, None, season)
+    values = np.bincount(problem.group_index, quantities * np.nan_to_num(problem.prices))
+    return np.asarray(quantities * (values >= problem.min_order_values * (1 - ROUND_OFF))[problem.group_index])
 
 
 def own_levels(inputs: Inputs) -> list[Floats]:

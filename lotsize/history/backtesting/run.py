@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from lotsize.base.errors import InputError
+from lotsize.base.memory import within_memory
 from lotsize.base.progress import report_progress, watch_progress
 from lotsize.base.validation import explain
 from lotsize.base.words import counted, listing
@@ -16,7 +17,7 @@ from lotsize.catalog.solve import solve
 from lotsize.core.settings import Count, Settings
 from lotsize.history.backtesting.replay import Replay
 from lotsize.history.backtesting.result import Backtest
-from lotsize.history.backtesting.rules import OURS, OWN, TEXTBOOK, MinMax, Rule, own_levels, textbook_plan
+from lotsize.history.backtesting.rules import OURS, OWN, TEXTBOOK, MinMax, Rule, own_levels, sendable, textbook_plan
 from lotsize.history.backtesting.scores import Scores
 from lotsize.history.fitting.fit import fit_inputs
 from lotsize.history.fitting.inputs import Inputs, read_inputs
@@ -33,6 +34,7 @@ class _Span(Settings):
     refit_every: Count | None = None
 
 
+@within_memory()
 def backtest(
     history: Any,
     table: Any = None,
@@ -134,8 +136,7 @@ def _replayed(inputs: Inputs, start: int, step: int, options: Mapping[str, Any],
         for period in range(refit, min(refit + step, count)):
             expected[:, period] = plan.service_level
             for name, rule in rules.items():
-                due = period % plan.reviews == 0 if rule is plan else None
-                quantities = rule.order_quantities(replays[name].position, due, period - refit)
+                quantities = sendable(rule, plan, replays[name].position, period, period - refit)
                 replays[name].run_period(period, quantities, np.nan_to_num(sales[:, period]))
     if own and (unset := np.isnan(own).all(axis=0)).any():
         names = listing(inputs.history.names[unset].tolist(), 5)

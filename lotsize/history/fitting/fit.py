@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from lotsize.base.errors import InputError
+from lotsize.base.memory import within_memory
 from lotsize.catalog.fitting import Draft
 from lotsize.core.problem import FORMAT_VERSION
 from lotsize.history.fitting.averages import averaged
@@ -17,6 +18,7 @@ from lotsize.history.fitting.items import CURRENT_LEVELS, doubted_lead_time, is_
 from lotsize.history.fitting.result import Fit
 
 
+@within_memory()
 def fit(
     history: Any,
     model: str = "stochastic",
