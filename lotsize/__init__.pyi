@@ -33,6 +33,8 @@ from .history.backtesting.run import backtest as backtest
 from .history.buying import buy as buy
 from .history.fitting.fit import fit as fit
 from .history.fitting.result import Fit as Fit
+from .inspection.inspect import inspect as inspect
+from .inspection.result import Inspection as Inspection
 from .parallel.runner import Runner as Runner
 from .reorder.buying.buy_list import BuyList as BuyList
 from .reorder.problem import ReorderProblem as ReorderProblem

@@ -45,6 +45,16 @@ def load(
     >>> load(rows, model="joint", major_setup_cost=100, setup_cost=5).major_setup_cost
     100.0
     """
+    kind, keys = resolved_keys(source, overrides, table, tables)
+    file = None if is_table(source) or isinstance(source, Mapping) else Path(source)
+    with _blaming(file, [*overrides], [path for key in kind.table_keys() if (path := _path_of(keys[key]))]):
+        return kind(**keys)
+
+
+def resolved_keys(
+    source: Source | Any, overrides: Mapping[str, Any], table: Any = None, tables: Mapping[str, Any] | None = None
+) -> tuple[type[Problem], dict[str, Any]]:
+    """The problem's class and its keys, with the source of each table. The arguments are those of `load`."""
     bare = is_table(source)
     if bare and table is not None:
         raise InputError("two tables are given; give a problem file and a table, or one table and its model")
@@ -64,8 +74,7 @@ def load(
         for change in (keys.get(key) if key in overrides else None, replacements.get(key)):
             found = found if change is None else _changed_source(found, change)
         keys[key] = found
-    with _blaming(file, [*overrides], [path for key in kind.table_keys() if (path := _path_of(keys[key]))]):
-        return kind(**keys)
+    return kind, keys
 
 
 @within_memory()

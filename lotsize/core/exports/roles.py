@@ -9,7 +9,7 @@ import numpy as np
 
 from lotsize.base.arrays import Ints
 from lotsize.base.errors import InputError
-from lotsize.base.words import listing
+from lotsize.base.words import amount, listing
 from lotsize.core.exports.order_lines import with_heads_repeated
 from lotsize.core.settings import Settings
 from lotsize.tables.columns import Column, RawTable, TableFormat
@@ -31,6 +31,10 @@ class ExportOptions(Settings):
     """`keys` are the columns that together name an item: a list, or their headers with commas between."""
 
     keys: str | tuple[str | int, ...] | None = None
+
+
+def units(total: float) -> str:
+    return f"{amount(total).removesuffix('.00')} unit{'' if total == 1 else 's'}"
 
 
 def key_columns(keys: str | Sequence[str | int] | None) -> dict[str, list[str | int]]:

@@ -11,7 +11,7 @@ from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.periods import DAYS
 from lotsize.base.words import amount, counted, listing
 from lotsize.core.exports.keys import combined_codes, joined
-from lotsize.core.exports.roles import Export
+from lotsize.core.exports.roles import Export, units
 from lotsize.core.stock.columns import FIGURES
 from lotsize.core.stock.kinds import LISTS
 from lotsize.core.stock.statuses import closed_lines, question_statuses
@@ -123,30 +123,30 @@ class Lines:
 
     def arrivals(self) -> Floats:
         """The open orders of each item, by the period in which they arrive."""
-        coming = self.export.having("on_order")
+        orders = self.export.having("on_order")
         received = sum(np.nan_to_num(self.table[_key(one)]) for one in self.export.having("received"))
         latest = max(_LATEST_ARRIVAL, int(np.ceil(self.clock.leads.max())))
         # An order that was placed before today arrives within one period less than the lead time.
         usual = np.maximum(np.ceil(self.clock.leads[self.items]) - 1, 0)
         totals = np.zeros((self.count, 1))
-        for one in coming:
-            units = np.maximum(np.nan_to_num(self.table[_key(one)]) - (received if one is coming[0] else 0), 0)
-            units *= self.is_open
-            waits = self._waits(one, units)
+        for one in orders:
+            coming = np.maximum(np.nan_to_num(self.table[_key(one)]) - (received if one is orders[0] else 0), 0)
+            coming *= self.is_open
+            waits = self._waits(one, coming)
             periods = np.where(np.isnan(waits), usual, np.clip(np.ceil(waits - _CALENDAR_SLACK), 0, latest))
-            periods = np.where(units > 0, periods, 0).astype(np.int64)
+            periods = np.where(coming > 0, periods, 0).astype(np.int64)
             placed = np.zeros((self.count, periods.max() + 1))
-            np.add.at(placed, (self.items, periods), units)
+            np.add.at(placed, (self.items, periods), coming)
             totals = added(totals, placed)
         return totals
 
-    def _waits(self, one: Field, units: Floats) -> Floats:
+    def _waits(self, one: Field, coming: Floats) -> Floats:
         """The periods until each row's order is due, by the nearest column of due dates. NaN if it is not known."""
         dues = self.export.having("due")
-        waits = np.full(len(units), np.nan)
+        waits = np.full(len(coming), np.nan)
         if dues:
             due = min(dues, key=lambda other: (abs(other.position - one.position), -other.position))
-            waits = self._from_today(due, units)
+            waits = self._from_today(due, coming)
         for rows, state in (
             (np.isnan(waits), "have no due date, and are taken to arrive within the lead time"),
             (waits < 0, f"were due before {self.clock.today}, and are taken to arrive today"),
@@ -155,19 +155,19 @@ class Lines:
                 "are due after the lead time, and count as on order all the same",
             ),
         ):
-            if (rows := rows & (units > 0)).any():
-                total = amount(units[rows].sum()).removesuffix(".00")
+            if (rows := rows & (coming > 0)).any():
+                total = units(coming[rows].sum())
                 whose = listing(pd.unique(self.names[rows]).tolist(), 3)
-                self.notes.append(f"{total} units in '{one.label}' ({whose}) {state}.")
+                self.notes.append(f"{total} in '{one.label}' ({whose}) {state}.")
         return waits
 
-    def _from_today(self, due: Field, units: Floats) -> Floats:
+    def _from_today(self, due: Field, coming: Floats) -> Floats:
         values = self.table[_key(due)]
         if values.dtype.kind != "M":
             return values
         if self.clock.time_unit is None:
             self.notes.append(f"'{due.label}' is not used, as the periods have no length; set time_unit.")
-            return np.full(len(units), np.nan)
+            return np.full(len(coming), np.nan)
         days = (values - np.datetime64(self.clock.today)) / np.timedelta64(1, "D")
         return np.asarray(days / DAYS[self.clock.time_unit])
 

@@ -5,7 +5,7 @@ import numpy as np
 from lotsize.base.arrays import Flags, Floats
 from lotsize.base.errors import InputError
 from lotsize.base.words import amount, counted, listing
-from lotsize.core.exports.roles import Export
+from lotsize.core.exports.roles import Export, units
 from lotsize.core.exports.statuses import NO, as_operand, excluding, is_status, marks, rows_with
 from lotsize.tables.formats.layout import rows_text
 from lotsize.tables.headers.fields import Field
@@ -25,7 +25,7 @@ def status_warnings(export: Export, sold: Floats) -> list[str]:
             else:
                 what, condition = f"{listing(found)} in '{one.label}'", excluding(one, found)
             export.give("status", [one])
-            size = f"{counted(int(lines.sum()), 'line')} ({_units(sold[lines].sum())} units)"
+            size = f"{counted(int(lines.sum()), 'line')} ({units(sold[lines].sum())})"
             warnings.append(f'Counted {size} with {what} as sales; where = "{condition}" (--where) leaves them out.')
     return warnings
 
@@ -35,10 +35,6 @@ def _marks(one: Field) -> list[str]:
     if one.speaks_of("void"):
         return [text for text in one.spellings if text.casefold() not in NO]
     return marks(one, "void", "movement") if is_status(one) else marks(one, "void")
-
-
-def _units(total: float) -> str:
-    return amount(total).removesuffix(".00")
 
 
 def as_sales(export: Export, quantities: Floats) -> Floats:

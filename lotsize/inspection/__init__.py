@@ -1,0 +1,1 @@
+"""`inspect`: how each column of a table is understood."""
