@@ -25,5 +25,7 @@ def inspect(
     keys: flags.Keys = None,
 ) -> None:
     """Show how each column of a file is understood, and the setting that changes it."""
-    given = {name: value for name, value in {"kind": kind, "model": model, "where": where, "keys": keys}.items() if value}
+    given = {
+        name: value for name, value in {"kind": kind, "model": model, "where": where, "keys": keys}.items() if value
+    }
     output.deliver(lotsize.inspect(**given | parse_overrides(overrides) | {"source": file}))

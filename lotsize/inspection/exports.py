@@ -5,23 +5,25 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import ValidationError
 
 from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted
-from lotsize.core.exports.facts import facts_table, place_facts
-from lotsize.tables.headers.fields import Field
+from lotsize.core.exports.facts import facts_table, place_stock_facts
 from lotsize.core.exports.keys import joined
 from lotsize.core.exports.roles import SKIPPED, Export, units
 from lotsize.core.stock.columns import assign_roles
 from lotsize.core.stock.lines import Clock, Lines
 from lotsize.core.stock.reader import StockOptions, open_stock, stock_table
+from lotsize.core.stock.statuses import retired_rows
 from lotsize.history.sales.columns import ITEM, PERIOD, ROLES
 from lotsize.history.sales.history import HistoryOptions
 from lotsize.history.sales.reader import history_of, open_history
 from lotsize.inspection.result import Reading
 from lotsize.tables.columns import Column, HeaderUse, RawTable, TableFormat
+from lotsize.tables.headers.fields import Field
 from lotsize.tables.source import checked_format
 
 _EFFECTS = {
@@ -70,12 +72,13 @@ def history_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[
 def stock_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[Column], orders_only: bool) -> Reading:
     export, options = open_stock(raw, "stock", _of([*TableFormat.model_fields, *StockOptions.model_fields], settings))
     assign_roles(export, [], orders_only)
-    place_facts(export, [] if orders_only else facts)
+    place_stock_facts(export, [] if orders_only else facts)
 
     def read() -> tuple[str, Sequence[str]]:
         export.raise_faults()
         written = joined(export.having("name"))
-        names, items = written.spellings, written.codes
+        names = pd.unique(written.texts[~retired_rows(export)])
+        items = pd.Index(names).get_indexer(pd.Index(written.spellings))[written.codes]
         clock = Clock(options.today or datetime.date.today(), "week", np.full(len(names), _WEEKS_AHEAD))
         if orders_only:
             lines = Lines(export, items >= 0, items, clock)
@@ -87,8 +90,11 @@ def stock_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[Co
         stock = stock_table(export, options, names, clock)
         details = facts_table(export, facts, "day", names, items, np.arange(len(items)))
         on_hand, coming, owed = (stock[key].sum() if key in stock else 0 for key in ("on_hand", "pipeline", "backlog"))
-        content = f"{counted(len(names), 'item')}: {units(on_hand)} on hand, {units(coming)} coming, {units(owed)} owed."
-        return content, (*stock.notes, *details.notes)
+        content = (
+            f"{counted(len(names), 'item')}: {units(on_hand)} on hand, {units(coming)} coming, {units(owed)} owed."
+        )
+        notes = [note.replace("that the problem lacks", "marked as discontinued") for note in stock.notes]
+        return content, (*notes, *details.notes)
 
     return _reading(export, read, ["name", "on_hand", "on_order", "backlog", "blocked", "received", "due", "location"])
 
@@ -122,4 +128,6 @@ def _use(export: Export, one: Field) -> HeaderUse:
         setting = export.setting("ROLE", one)
     else:
         setting = export.setting(SKIPPED if role in (PERIOD, ITEM, "year") else role, one)
-    return HeaderUse(one.position, one.label, role, _EFFECTS.get(role, "a fact of the item"), setting, one in export.questioned)
+    return HeaderUse(
+        one.position, one.label, role, _EFFECTS.get(role, "a fact of the item"), setting, one in export.questioned
+    )

@@ -59,7 +59,11 @@ def inspect(source: Any, kind: str | None = None, model: str | None = None, **se
     if not is_table(source) and (isinstance(source, Mapping) or str(source).lower().endswith(PROBLEM_SUFFIXES)):
         return _of_problem(source, settings | ({"model": model} if model else {}))
     types = [problem_type(model)] if model else [spec.problem_type for spec in all_specs()]
-    known = {*StockOptions.model_fields, *HistoryOptions.model_fields, *(key for one in types for key in one.known_keys())}
+    known = {
+        *StockOptions.model_fields,
+        *HistoryOptions.model_fields,
+        *(key for one in types for key in one.known_keys()),
+    }
     if unknown := sorted(settings.keys() - known):
         raise InputError(f"unknown key '{unknown[0]}'; {suggestion(unknown[0], sorted(known))}")
     format_keys = {key: value for key, value in settings.items() if key in TableFormat.model_fields}
@@ -114,4 +118,6 @@ def _of_problem(source: Any, overrides: Mapping[str, Any]) -> Inspection:
     files = [Path(source)] if isinstance(source, str | Path) else []
     title = f"{files[0] if files else 'The table'}, read as a problem of the {kind.model} model"
     files += [reading.raw.path for reading in readings if reading.raw.path]
-    return Inspection("problem", title, tuple(readings), f"It has {' and '.join(sizes)}.", tuple(faults), notes, tuple(files))
+    return Inspection(
+        "problem", title, tuple(readings), f"It has {' and '.join(sizes)}.", tuple(faults), notes, tuple(files)
+    )

@@ -1,9 +1,13 @@
 """What kind of table a file is, when the user does not say."""
 
+import datetime
+
 from lotsize.core.exports.roles import open_export
 from lotsize.core.stock.kinds import kind_of
 from lotsize.history.sales.columns import ITEM, PERIOD, assign_roles
 from lotsize.tables.columns import RawTable
+from lotsize.tables.dates import parse_date
+from lotsize.tables.headers import mentions
 
 KINDS = {
     "items": "a table of items",
@@ -21,11 +25,16 @@ def guess_kind(raw: RawTable) -> str:
     if "component" in meanings or ("level" in meanings and "name" in meanings):
         return "bom"
     kinds = {kind_of(one) for one in export.free}
-    has_stock = bool(kinds & {"on_hand", "available"})
-    assign_roles(export, [])
-    dates = [one for one in export.having("date") if len(set(one.sample)) > 1 and kind_of(one) != "due"]
-    if not has_stock and "due" in kinds and (kinds & {"received"} or "vendor" in meanings or not dates):
+    is_called_stock = raw.path is not None and mentions(raw.path.stem, "stock")
+    has_stock = bool(kinds & {"on_hand", "available"}) or is_called_stock
+    dues = [parse_date(text) for one in export.free if kind_of(one) == "due" for text in one.sample]
+    is_ahead = any(day and day >= datetime.date.today() for day in dues)
+    if not has_stock and (is_ahead or "received" in kinds) and kinds & {"order", "on_order"} and "due" in kinds:
         return "orders"
+    assign_roles(export, [])
+    dates = [one for one in export.having("date") if len(set(one.sample)) > 1]
+    dates = [one for one in dates if not (has_stock and (kind_of(one) == "due" or one.speaks_of("past")))]
+    has_stock |= not dates and kinds >= {"quantity", "location"}
     has_sales = export.having("quantity") or (export.having(ITEM) and not has_stock)
     if export.having(PERIOD) or (dates and (has_sales or not (has_stock or "holding_cost" in meanings))):
         return "history"

@@ -46,7 +46,9 @@ def model_reading(raw: RawTable, table_format: TableFormat, columns: Sequence[Co
     reshaped = len(own) == len(table.uses)
     uses = []
     for use in match_headers(raw, columns, table_format.model_copy(update={"columns": {}}), {}).uses:
-        found = own.get(use.header) if reshaped else next((one for one in table.uses if one.position == use.position), None)
+        found = (
+            own.get(use.header) if reshaped else next((one for one in table.uses if one.position == use.position), None)
+        )
         if found is None or (is_period_label(use.header) and found.column):
             found = HeaderUse(use.position, use.header, "demand", "a period or an item of a wide table", "skip")
         uses.append(replace(found, position=use.position))

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from lotsize.core.display import Display, Sheet
-from lotsize.tables.headers.fields import fields_of
 from lotsize.core.result import Displayable
 from lotsize.tables.cells import quoted
 from lotsize.tables.columns import HeaderUse, RawTable
+from lotsize.tables.headers.fields import fields_of
 
 _SAMPLES = 3
 # A longer run of columns with one role, such as the months of a wide history, is shown by its ends.

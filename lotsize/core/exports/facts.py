@@ -13,7 +13,7 @@ from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
 from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.headers import match_headers
-from lotsize.tables.headers.fields import Field, only
+from lotsize.tables.headers.fields import Field, headed, only
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import alike_labels
 
@@ -38,6 +38,23 @@ def place_facts(export: Export, columns: Sequence[Column]) -> None:
             export.ask(one, use.reason)
     if maximum := own_maximum(export.having("reorder_point"), export.having("max_stock"), columns, export.settled):
         export.give("order_up_to" if export.lacks("order_up_to") else "max_stock", [maximum])
+
+
+def place_stock_facts(export: Export, columns: Sequence[Column]) -> None:
+    is_open = export.lacks("unit_cost") and any(column.name == "unit_cost" for column in columns)
+    if is_open and (cost := bare_cost(export.free, headed(export.free, "unit_cost"))):
+        export.give("unit_cost", [cost])
+    place_facts(export, columns)
+
+
+def bare_cost(fields: Sequence[Field], prices: Sequence[Field]) -> Field | None:
+    """A column headed just 'Cost' or 'Average cost', unless one of `prices` says that it is what the item costs."""
+    if any(one.says("cost", "purchase", "buy", "buying") for one in prices):
+        return None
+    costs = [one for one in fields if one.is_numeric and one.header.core - {"last", "item"} == {"cost"}]
+    return next(
+        (one for one in costs if not (one.header.time_unit or one.says("order", "setup", "batch", "run"))), None
+    )
 
 
 def own_maximum(

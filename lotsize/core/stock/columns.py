@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -13,18 +14,20 @@ from lotsize.core.exports.keys import completing
 from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.core.stock.kinds import LISTS, kind_of
 from lotsize.tables.columns import KEY_SEPARATOR
-from lotsize.tables.headers import is_harmless
-from lotsize.tables.headers.fields import Field, best_headed, distinct, narrowed
+from lotsize.tables.headers import is_harmless, rank
+from lotsize.tables.headers.fields import Field, best_headed, distinct, headed, narrowed
 
 FIGURES = ("on_hand", "backlog", "on_order", "received", "blocked")
 ROLES = ("name", *FIGURES, *LISTS, "due", "location", "order")
 ALIASES = {"item": "name", "allocated": "backlog", "reserved": "backlog", "in_transit": "on_order", "due_date": "due"}
+_MOST_MOVEMENTS = 30
 _Kinds = defaultdict[str, list[Field]]
 
 
 def assign_roles(export: Export, names: Sequence[str], orders_only: bool = False) -> None:
     """`names` are the problem's items, if known. A list of open orders has no stock on hand."""
     _find_name(export, pd.Index(names, dtype=object))
+    _drop_past_movements(export)
     kinds: _Kinds = defaultdict(list)
     for one in export.free:
         kinds[kind_of(one)].append(one)
@@ -55,7 +58,7 @@ def _find_name(export: Export, names: pd.Index) -> None:
     """The column that holds the most of the problem's names; by its header, if several hold as many."""
     items = names.union(pd.Index([name.split(KEY_SEPARATOR)[0] for name in names], dtype=object), sort=False)
     if not export.having("name"):
-        named = best_headed(export.free, "name")
+        named = sorted(headed(export.free, "name"), key=lambda one: rank(one.label, "name") or 0)
         worded = [one for one in export.free if one.speaks_of("item") and kind_of(one) == SKIPPED and one.sample]
         untitled = [one for one in (export.fields[0], export.fields[-1]) if _is_untitled(one, export)]
         labels = [one for one in export.free if kind_of(one) in (SKIPPED, "location", "unknown")]
@@ -63,13 +66,19 @@ def _find_name(export: Export, names: pd.Index) -> None:
         if most := max(held.values(), default=0):
             export.give("name", [one for one in held if held[one] == most][:1])
         else:
-            export.choose("name", narrowed(named or untitled or worded, lambda one: one.speaks_of("code")))
+            export.choose(
+                "name", best_headed(narrowed(named, _is_code), "name") or untitled or narrowed(worded, _is_code)
+            )
     if not export.having("name"):
         export.report_missing("name", "add the items' names")
     elif len(export.having("name")) == 1:
         for place in completing(export.having("name")[0], [*export.free, *export.having("location")], names.tolist()):
             export.roles.pop(place, None)
             export.give("name", [place])
+
+
+def _is_code(one: Field) -> bool:
+    return one.speaks_of("code") and one.speaks_of("item") and bool(one.sample)
 
 
 def _is_untitled(one: Field, export: Export) -> bool:
@@ -81,15 +90,16 @@ def _find_on_hand(export: Export, kinds: _Kinds) -> None:
     """Stock on hand; failing that, what is available; failing that, a bare quantity."""
     if not export.having("on_hand"):
         found = kinds.pop(next((kind for kind in ("on_hand", "available") if kinds[kind]), "quantity"), [])
+        found = narrowed(found, lambda one: not _is_opening(one))
         rivals = narrowed(
             found,
-            lambda one: not one.says("opening", "initial", "beginning", "starting"),
             lambda one: one.header.key == "onhand",
             lambda one: one.says("total", "closing"),
-            lambda one: one.says("hand") and one.meaning == "on_hand",
+            lambda one: one.meaning == "on_hand",
         )
         export.choose("on_hand", distinct(rivals))
-        kinds["quantity"] += [one for one in found if one not in rivals and not one.speaks_of("stock", "available")]
+        if not any(one.says("total") for one in rivals):
+            kinds["quantity"] += [one for one in distinct([*rivals, *found]) if one not in rivals]
         _prefer_available(export, kinds)
     if not export.having("on_hand"):
         export.report_missing("on_hand", "add the stock on hand")
@@ -102,6 +112,22 @@ def _find_on_hand(export: Export, kinds: _Kinds) -> None:
     if is_net and (allocated := [one for one in kinds["backlog"] if one.speaks_of("allocated")]):
         kinds["backlog"] = [one for one in kinds["backlog"] if one not in allocated]
         export.notes.append(f"Took '{stock.label}' to be net of {listing([one.label for one in allocated])}.")
+
+
+def _is_opening(one: Field) -> bool:
+    return one.says("opening", "initial", "beginning", "starting")
+
+
+def _drop_past_movements(export: Export) -> None:
+    """Where opening stock + one column - another = closing stock, those two are the movements of the past."""
+    figures = [one for one in export.fields if one.is_numeric][:_MOST_MOVEMENTS]
+    closings = [one for one in figures if kind_of(one) == "on_hand" and not _is_opening(one)]
+    for opening, closing in product(filter(_is_opening, figures), closings):
+        for came, went in permutations([one for one in figures if one not in (opening, closing)], 2):
+            moved = _sum([came]) - np.abs(_sum([went]))
+            if moved.any() and np.allclose(_sum([opening]) + moved, _sum([closing])):
+                export.give(SKIPPED, [one for one in (opening, came, went) if one in export.free])
+                return
 
 
 def _prefer_available(export: Export, kinds: _Kinds) -> None:
@@ -142,9 +168,7 @@ def _question_figures(export: Export, kinds: _Kinds) -> None:
     """Ask about every other column of figures, unless it follows from those that are understood."""
     stock, coming, owed = (_sum(export.having(role)) for role in ("on_hand", "on_order", "backlog"))
     derived = [figure for figure in (stock - owed, stock + coming, stock + coming - owed) if np.any(figure != stock)]
-    # Between an opening and a closing stock stand the movements of the past.
-    is_account = any(one.says("opening") and one not in export.roles for one in export.fields)
-    for one in (*kinds["quantity"], *kinds["unknown"], *([] if is_account else kinds["vague"])):
+    for one in (*kinds["quantity"], *kinds["unknown"]):
         if one in export.roles or one in export.settled or any(np.allclose(_sum([one]), sums) for sums in derived):
             continue
         cures = [

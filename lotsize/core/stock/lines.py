@@ -9,7 +9,7 @@ import pandas as pd
 
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.periods import DAYS
-from lotsize.base.words import amount, counted, listing
+from lotsize.base.words import counted, listing
 from lotsize.core.exports.keys import combined_codes, joined
 from lotsize.core.exports.roles import Export, units
 from lotsize.core.stock.columns import FIGURES
@@ -107,11 +107,14 @@ class Lines:
             totals += np.bincount(self.items[given[first]], values[given[first]], self.count)
         return totals
 
+    def unstated(self) -> Flags:
+        """The rows of items whose stock on hand is an empty cell."""
+        stated = np.any([~np.isnan(self.table[_key(one)]) for one in self.export.having("on_hand")], axis=0)
+        return np.asarray(np.bincount(self.items, stated)[self.items] == 0)
+
     def reject_empty_stock(self) -> None:
-        stock = [_key(one) for one in self.export.having("on_hand")]
-        stated = np.any([~np.isnan(self.table[key]) for key in stock], axis=0)
-        unknown = np.bincount(self.items, stated)[self.items] == 0
-        self.table.reject(unknown, stock[0], 'the cell is empty; enter a number, or set unlisted = "empty"')
+        cause = 'the cell is empty; enter a number, or set unlisted = "empty"'
+        self.table.reject(self.unstated(), _key(self.export.having("on_hand")[0]), cause)
 
     def by_period(self, role: str) -> Floats:
         """A column of lists, by item."""
@@ -152,7 +155,7 @@ class Lines:
             (waits < 0, f"were due before {self.clock.today}, and are taken to arrive today"),
             (
                 waits > self.clock.leads[self.items] + 1,
-                "are due after the lead time, and count as on order all the same",
+                "are due after the lead time",
             ),
         ):
             if (rows := rows & (coming > 0)).any():

@@ -25,10 +25,13 @@ FACT = "fact of the item"
 
 
 class StockOptions(ExportOptions):
-    """`unlisted` says what an item with no row means. `open_orders` is a second table, of orders alone."""
+    """`open_orders` is a second table, of orders alone.
+
+    `unlisted` says what an item with no row means: it is `empty`, or the caller will `skip` it, by its row number of 0.
+    """
 
     today: datetime.date | None = None
-    unlisted: Literal["empty"] | None = None
+    unlisted: Literal["empty", "skip"] | None = None
     open_orders: Any = None
 
 
@@ -89,7 +92,10 @@ def stock_table(export: Export, options: StockOptions, names: Objects, clock: Cl
         lines.reject_empty_stock()
     rows = np.zeros(len(names), np.int64)
     rows[lines.items[::-1]] = lines.table.rows[::-1]
-    _settle_unlisted(names[rows == 0], options, source, notes)
+    if options.unlisted == "skip":
+        rows[lines.items[lines.unstated()]] = 0
+    else:
+        _settle_unlisted(names[rows == 0], options, source, notes)
 
     net = lines.total("on_hand") - lines.total("blocked")
     data = {"name": names, "on_hand": np.maximum(net, 0)}

@@ -42,6 +42,7 @@ def retired_rows(export: Export) -> Flags:
     retired = np.zeros(len(export.raw.rows), bool)
     for one in export.free:
         if one not in export.settled and (found := marks(one, "retired")):
+            export.give("status", [one])
             retired |= rows_with(one, found)
     return retired
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotsize.base.arrays import Flags, Floats
 from lotsize.base.errors import InputError
-from lotsize.base.words import amount, counted, listing
+from lotsize.base.words import counted, listing
 from lotsize.core.exports.roles import Export, units
 from lotsize.core.exports.statuses import NO, as_operand, excluding, is_status, marks, rows_with
 from lotsize.tables.formats.layout import rows_text
@@ -12,6 +12,8 @@ from lotsize.tables.headers.fields import Field
 
 # Beyond this share, lines with no item are no stray fees, and the items may be written only where they change.
 _MOST_UNNAMED = 0.05
+# Beyond this share of what a ledger shows going out, what comes in includes purchases.
+_MOST_RETURNS = 0.3
 
 
 def status_warnings(export: Export, sold: Floats) -> list[str]:
@@ -45,6 +47,10 @@ def as_sales(export: Export, quantities: Floats) -> Floats:
         if one not in export.settled and (found := _marks(one)):
             cure = f'set where = "{excluding(one, found)}" (--where)'
             raise InputError(f"{export.raw.source}: it is a ledger with {listing(found)} among its sales; {cure}")
+    if quantities[quantities > 0].sum() > _MOST_RETURNS * -quantities[quantities < 0].sum():
+        label = next((one.label for one in export.having("quantity")), "quantity")
+        cure = f'keep the sales alone, as with where = "{label} < 0" (--where)'
+        raise InputError(f"{export.raw.source}: it is a ledger, with too much coming in for returns; {cure}")
     export.notes.append(
         "Most quantities are negative, as in a stock ledger; took those for sales, and others for returns."
     )

@@ -20,10 +20,10 @@ def find_name(export: Export, is_wide: bool) -> None:
     has_sales = is_wide or bool(export.having("quantity"))
     worded = [one for one in export.free if _speaks_of_items(one) and (has_sales or not one.is_numeric)]
     rivals = list(dict.fromkeys(headed(export.free, "name") + worded)) or _untitled(export, is_wide)
-    rivals = narrowed(rivals, lambda one: bool(one.sample), lambda one: is_wide or _recurs(one, export))
+    rivals = narrowed(rivals, lambda one: bool(one.sample), lambda one: is_wide or recurs(one, export))
     export.choose("name", _likeliest(rivals))
     for one in export.having("name"):
-        if not is_wide and len(one.cells) >= _FEW_ROWS and not _recurs(one, export):
+        if not is_wide and len(one.cells) >= _FEW_ROWS and not recurs(one, export):
             cure = 'set columns.name to the column of items, or to "" if it is all one item'
             export.ask(one, f"nothing in '{one.label}' is on two dates, so these look like orders, not items; {cure}")
     if is_wide and not export.having("name", "year"):
@@ -57,7 +57,7 @@ def _untitled(export: Export, is_wide: bool) -> list[Field]:
     first, last = export.fields[0], export.fields[-1]
     if first in export.free and not first.meaning:
         has_no_header = not export.raw.headers[0] or first.header.key == "unnamed0"
-        if (is_wide and len(export.free) == 1) or (has_no_header and (is_wide or _recurs(first, export))):
+        if (is_wide and len(export.free) == 1) or (has_no_header and (is_wide or recurs(first, export))):
             return [first]
     return [last] if is_wide and export.is_row_index(last) and not export.having("year") else []
 
@@ -97,7 +97,7 @@ def _counts_lines(one: Field) -> bool:
     return values[0] in (1, 10) and bool((np.diff(values) == values[0]).all())
 
 
-def _recurs(one: Field, export: Export) -> bool:
+def recurs(one: Field, export: Export) -> bool:
     """Whether some value is on two dates. The sampled rows usually show it."""
     date = export.having("date")[0]
     for column, dates in ((one.sampled, date.sampled), (one, date)):

@@ -1,5 +1,7 @@
 """Which column of a history has the units sold. One that is another times a price is revenue."""
 
+from itertools import permutations
+
 import numpy as np
 
 from lotsize.core.exports.keys import combined_codes
@@ -22,6 +24,7 @@ def find_quantity(export: Export, claimed: set[Field]) -> None:
     rivals = list(dict.fromkeys(named + [one for one in figures if _speaks_of_units(one) and one not in claimed]))
     prices = [one for one in figures if _may_be_price(one) and one not in rivals][:_MOST_PRICES]
     rivals = _without_revenue(export, rivals, prices, figures[:_MOST_FIGURES], claimed)
+    rivals = rivals or _factors_by_cells(export)
     surest = best_headed(rivals, "quantity")
     rivals = narrowed(
         rivals,
@@ -68,9 +71,21 @@ def _without_revenue(
     return rivals
 
 
+def _factors_by_cells(export: Export) -> list[Field]:
+    """With no header to go by, the units are the whole factor of a product whose other factor is not whole."""
+    figures = [one for one in export.free if one.is_numeric]
+    for total, units, price in permutations(figures if len(figures) <= _MOST_PRICES else [], 3):
+        if units.is_whole and not price.is_whole and _is_product(total, units, price):
+            export.give("revenue", [total])
+            return [units]
+    return []
+
+
 def _speaks_of_units(one: Field) -> bool:
     other = one.speaks_of("money", "void", "stock", "backlog", "allocated", "available", "remaining", "min_order")
-    return one.speaks_of("quantity", "sold") and not (other or one.header.money or one.header.percent)
+    return one.speaks_of("quantity", "sold") and not (
+        other or one.says("forecast") or one.header.money or one.header.percent
+    )
 
 
 def _may_be_price(one: Field) -> bool:

@@ -16,6 +16,7 @@ from lotsize.core.exports.roles import Export
 from lotsize.history.sales.columns import ITEM, PERIOD
 from lotsize.history.sales.dates import days_of
 from lotsize.history.sales.lines import adjustments, as_sales, status_warnings, unnamed
+from lotsize.history.sales.names import recurs
 from lotsize.tables.cells import Cells, objects
 from lotsize.tables.columns import Column
 from lotsize.tables.headers.fields import Field, loose_numbers, only
@@ -125,7 +126,9 @@ def _reject_repeated_dates(export: Export, times: NDArray[Any]) -> None:
     if export.having(ITEM) and not export.having("location"):
         export.report_missing("quantity", "dates repeat, so the columns cannot be items; name one so")
     elif export.having("quantity") and export.lacks("name") and export.free + export.having("location"):
-        export.report_missing("name", 'dates repeat, so set columns.name = "" if it is all one item')
+        likely = [export.setting("name", one) for one in export.free if not one.is_numeric and recurs(one, export)]
+        cure = f"set {' or '.join(likely[:4]) or 'columns.name to its header'}"
+        export.faults.append(f'dates repeat, and no column is the name; {cure}, or columns.name = "" for one item')
     export.raise_faults()
 
 

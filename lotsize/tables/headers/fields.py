@@ -1,5 +1,6 @@
 """A table's columns before anyone knows what they mean: what each header speaks of, and what its cells look like."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +21,7 @@ from lotsize.tables.numerals import proven_marks
 # So many rows, spread over the table, tell what kind of cells a column has.
 _SAMPLE_ROWS = 2000
 _SAMPLE_DATES = 40
+_YEARS = range(1900, 2100)
 # A column is of one kind if this share of its filled cells is. The others are faults, once it is read.
 MOST = 0.8
 
@@ -107,10 +109,10 @@ class Field:
 
     @cached_property
     def is_dates(self) -> bool:
-        """Whether the cells are dates that could not be plain numbers."""
+        """Whether the cells are dates. Of plain numbers, only those like 20270104 count."""
         texts = self.sample[:: len(self.sample) // _SAMPLE_DATES + 1]
-        dates = sum(not text.replace(".", "", 1).isdigit() and parse_date(text) is not None for text in texts)
-        return dates >= max(MOST * len(texts), 1)
+        days = [parse_date(text) for text in texts if not re.fullmatch(r"\d{1,7}|\d*\.\d*", text)]
+        return sum(day is not None and day.year in _YEARS for day in days) >= max(MOST * len(texts), 1)
 
 
 def loose_numbers(cells: NDArray[Any]) -> Floats:
