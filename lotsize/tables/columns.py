@@ -11,6 +11,7 @@ from lotsize.base.arrays import Flags, Ints
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 50_000_000
+MAX_LISTED = 200
 # Between the parts of a name that comes from several columns, as in "mug @ Leeds".
 KEY_SEPARATOR = " @ "
 

@@ -10,14 +10,12 @@ from lotsize.base.errors import InputError
 from lotsize.tables.cells import Cells, quoted
 from lotsize.tables.columns import MAX_CELLS, Column
 from lotsize.tables.headers import read_header
-from lotsize.tables.headers.units import apply_header_units
+from lotsize.tables.headers.units import NEARLY_WHOLE, apply_header_units, round_up
 from lotsize.tables.lists import split_lists, split_pairs
 from lotsize.tables.numerals import TWO_WAY, proven_marks
 
 # Columns whose numbers grow in step with the time unit, so that "25% per year" can be converted.
 _RATES = ("demand", "holding_cost", "holding_rate", "backorder_cost")
-# Converting 14 days to weeks may miss 2 by a rounding error.
-_NEARLY_WHOLE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -70,8 +68,8 @@ class NumberColumn:
         self.cells.bare_time = bool((~has_unit & (values > 0)).any())
         if not self.column.round_up:
             return values
-        whole = np.ceil(values - _NEARLY_WHOLE) + 0.0
-        if (raised := has_unit & (whole > values + _NEARLY_WHOLE)).any():
+        whole = round_up(values)
+        if (raised := has_unit & (whole > values + NEARLY_WHOLE)).any():
             at = int(raised.argmax())
             example = f"{quoted(self.entries.values[at])} to {whole[at]:g}"
             notes.append(f"Rounded '{self.label}' up to whole {self.time_unit}s, such as {example}.")

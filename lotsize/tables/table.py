@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from lotsize.base.arrays import Flags, Floats, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.printable import printable
-from lotsize.tables.columns import HeaderUse
+from lotsize.base.words import listing
+from lotsize.tables.columns import MAX_LISTED, HeaderUse
 
 MAX_FAULTS_SHOWN = 100
 
@@ -47,6 +48,11 @@ class Table:
     @property
     def names(self) -> Objects:
         return self.data["name"]
+
+    @property
+    def columns_line(self) -> str:
+        """A last line for an error about a missing column. Empty if the rows were not read from a file."""
+        return f"\nIts columns are {listing([use.header for use in self.uses], MAX_LISTED)}." if self.path else ""
 
     def numbers(self, column: str, default: float = np.nan) -> Floats:
         """A column with `default` in its empty cells, or in all of them if it is absent."""

@@ -177,7 +177,7 @@ def test_a_row_with_only_a_name_is_a_fault_and_not_a_footnote(refusal):
 
 def test_unknown_headers_are_mapped_by_text_or_number(read, refusal, clean):
     content = "Liste\n\nArtikel;Bedarf;Rüsten;Lager\n" + GERMAN.partition("\n")[2]
-    assert "set columns.setup_cost to one of 'Artikel', 'Bedarf', 'Rüsten', 'Lager'" in refusal(content)
+    assert "Its columns are 'Artikel', 'Bedarf', 'Rüsten', 'Lager'." in refusal(content)
     columns = {"name": 1, "demand": "bedarf", "setup_cost": "Rüsten", "holding_cost": 4}
     assert read(content, columns=columns).table.to_rows() == clean
     assert read(content, columns=columns, header_row=3, delimiter="semicolon").table.to_rows() == clean

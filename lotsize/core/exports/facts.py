@@ -14,8 +14,8 @@ from lotsize.core.exports.roles import Export
 from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.headers import match_headers
 from lotsize.tables.headers.fields import Field, headed, only
+from lotsize.tables.names import alike_labels
 from lotsize.tables.table import Table
-from lotsize.tables.tabulate import alike_labels
 
 
 def place_facts(export: Export, columns: Sequence[Column]) -> None:

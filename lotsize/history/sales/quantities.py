@@ -6,11 +6,9 @@ import numpy as np
 
 from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
+from lotsize.tables.headers.evidence import is_product
 from lotsize.tables.headers.fields import MOST, Field, best_headed, distinct, headed, narrowed
 
-# Discounts and rounding spoil the product on some lines. Chance explains it on far fewer than this share.
-_LEAST_PRODUCTS = 0.4
-_ROUNDING = 0.005
 # Only so many columns are tried as factors, since the work grows with the cube of their number.
 _MOST_PRICES, _MOST_FIGURES = 12, 48
 
@@ -65,7 +63,7 @@ def _without_revenue(
         for price in () if total in claimed or total.speaks_of("quantity", "price") else prices:
             any_header = total in rivals and price.speaks_of("price")
             factors = [one for one in figures if any_header or one in rivals or one.speaks_of("quantity")]
-            if units := [one for one in factors if _is_product(total, one, price)]:
+            if units := [one for one in factors if is_product(total, one, price)]:
                 export.give("revenue", [total])
                 rivals = list(dict.fromkeys(units + [one for one in rivals if one is not total]))
     return rivals
@@ -94,15 +92,6 @@ def _may_be_price(one: Field) -> bool:
 
 def _in_cents(one: Field) -> bool:
     return one.is_numeric and not one.is_whole and np.allclose(one.figures, one.figures.round(2))
-
-
-def _is_product(total: Field, units: Field, price: Field) -> bool:
-    if len({total, units, price}) < 3:
-        return False
-    # A line of no units, or at a price of one, fits either way round.
-    telling = (np.abs(units.numbers) > 0) & (np.abs(price.numbers) > 0) & (price.numbers != 1)
-    fits = np.isclose(total.numbers, units.numbers * price.numbers, rtol=_ROUNDING)
-    return bool(telling.any() and fits[telling].mean() >= _LEAST_PRODUCTS)
 
 
 def _is_multiple(total: Field, price: Field) -> bool:

@@ -20,9 +20,9 @@ from lotsize.history.sales.names import recurs
 from lotsize.tables.cells import Cells, objects
 from lotsize.tables.columns import Column
 from lotsize.tables.headers.fields import Field, loose_numbers, only
+from lotsize.tables.names import alike_labels
 from lotsize.tables.period_labels import refuse_subtotals, with_years
 from lotsize.tables.table import MAX_FAULTS_SHOWN, raise_faults
-from lotsize.tables.tabulate import alike_labels
 
 _NOT_RECORDED = re.compile(r"#?n/?a|nan|null|none|[-?]", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:[dmpqtw]|wk|day|week|month|quarter|period)?[\s_.-]*(\d{1,3}|1[0-8]\d\d)", re.IGNORECASE)

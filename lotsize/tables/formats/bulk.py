@@ -16,6 +16,7 @@ from lotsize.tables.columns import MAX_CELLS, RawTable, TableFormat
 from lotsize.tables.formats.delimited import Delimited, split_cells
 from lotsize.tables.formats.layout import blank_rows, find_table, is_trailer, without_repeated_headers
 from lotsize.tables.headers.meanings import LABELS, meaning
+from lotsize.tables.headers.words import read_header
 from lotsize.tables.numerals import proven_marks
 
 Columns = tuple[NDArray[Any], ...]
@@ -73,7 +74,8 @@ def _has_plain_figures(head: RawTable, at: int, table_format: TableFormat) -> bo
     header = head.headers[at]
     given = [name for name, headers in table_format.columns.items() if headers in (header, at + 1)]
     are_figures = all(name and name not in LABELS for name in given or [meaning(header)])
-    return are_figures and all(map(_PLAIN_NUMBER.fullmatch, head.cells[at]))
+    # Under "%", numbers in text are read otherwise than a workbook's.
+    return are_figures and not read_header(header).percent and all(map(_PLAIN_NUMBER.fullmatch, head.cells[at]))
 
 
 @dataclass(frozen=True)

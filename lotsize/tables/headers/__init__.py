@@ -1,7 +1,6 @@
 """From a table's headers to a model's columns: their words, what those mean, and what the cells confirm."""
 
 from lotsize.tables.columns import header_label
-from lotsize.tables.headers.evidence import candidates
 from lotsize.tables.headers.matching import match_headers
 from lotsize.tables.headers.meanings import is_harmless, is_known_header, meaning, mentions, rank, says_inactive
 from lotsize.tables.headers.naming import all_columns, skipped_positions
@@ -10,7 +9,6 @@ from lotsize.tables.headers.words import Header, read_header
 __all__ = [
     "Header",
     "all_columns",
-    "candidates",
     "header_label",
     "is_harmless",
     "is_known_header",

@@ -1,98 +1,115 @@
 """What a column's cells say about it: whether it could be the column that its header suggests."""
 
 import re
-from collections.abc import Collection
-from itertools import product
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from lotsize.base.arrays import Floats
-from lotsize.tables.cells import as_text
-from lotsize.tables.columns import Column, RawTable
+from lotsize.tables.columns import Column
 from lotsize.tables.dates import parse_date
+from lotsize.tables.headers.fields import Field
 from lotsize.tables.headers.meanings import DATES, LOOSE, QUANTITIES, rank
-from lotsize.tables.headers.words import read_header
-from lotsize.tables.numerals import CURRENCY_SIGNS, parse_number, proven_marks
+from lotsize.tables.numerals import CURRENCY_SIGNS
 
-_SAMPLE = 200
-# Prices and totals are shown rounded.
-_PRODUCT_TOLERANCE = 0.01
-FITS, DOUBTFUL, EMPTY, UNFIT = range(4)
-
-
-def sample(raw: RawTable, position: int) -> list[str]:
-    """The cells of some rows from all through the table, the same rows for every column."""
-    return [as_text(cell) for cell in raw.cells[position][:: max(len(raw.rows) // _SAMPLE, 1)]]
+# Discounts and rounding spoil a product on some lines. Chance explains it on far fewer than this share.
+_LEAST_PRODUCTS = 0.4
+_ROUNDING = 0.005
+# A number, perhaps after a currency, or a formula that should have given one.
+_FIGURE = re.compile(r"\W*(?:\w{1,3}\W+)?\d|[#=]")
+_NUMBERED_PERIOD = re.compile(r"\D{0,8}\d{1,3}")
+_JUDGED_CELLS = 20
 
 
-def holds_amounts(raw: RawTable, position: int) -> bool:
-    """Whether any cell has a number other than zero."""
-    cells = raw.cells[position]
-    if cells.dtype.kind in "iuf":
-        return bool(np.nan_to_num(cells).any())
-    return any(re.search("[1-9]", str(cell)) for cell in cells)
+class Fit(IntEnum):
+    """How well a column's cells suit a model's column. A header that is the column's own name is `NAMED`."""
+
+    NAMED = 0
+    FITS = 1
+    DOUBTFUL = 2
+    EMPTY = 3
+    UNFIT = 4
 
 
-def same_cells(raw: RawTable, one: int, other: int) -> bool:
-    return all(as_text(a) == as_text(b) for a, b in zip(raw.cells[one], raw.cells[other], strict=True))
+class Grade(NamedTuple):
+    """The lower, the likelier. The cells count before the header's rank."""
+
+    fit: Fit
+    rank: int
 
 
-def candidates(raw: RawTable, column: Column) -> list[int]:
-    """The positions of the headers that may stand for `column`, the best first."""
-    grades = graded(raw, column, range(len(raw.headers)))
-    return sorted(grades, key=grades.__getitem__)
-
-
-def graded(raw: RawTable, column: Column, positions: Collection[int]) -> dict[int, tuple[int, int]]:
-    """How well the cells fit, and the header's rank, at each position that may be `column`. Less is better."""
-    ranks = {at: step for at in positions if (step := rank(raw.headers[at], column.name)) is not None}
+def graded(column: Column, fields: Sequence[Field], dates: Field | None) -> dict[Field, Grade]:
+    """The fields that may be `column`. `dates` are those of the rows, if the table has a row for each item and date."""
+    ranks = {one: step for one in fields if (step := rank(one.label, column.name)) is not None}
     grades = {}
-    for at, step in ranks.items():
-        fit = _fit(raw, at, column)
-        if column.name in QUANTITIES and len(ranks) > 1 and _is_revenue(raw, at, ranks.keys() - {at}):
-            fit = UNFIT
-        # A column under its own name is always read, so that its bad cells are reported.
-        if step == 0:
-            grades[at] = (-1, fit)
-        elif fit != UNFIT or raw.strict or step < LOOSE:
-            grades[at] = (fit, step)
+    for one, step in ranks.items():
+        rivals = [other for other in ranks if other is not one]
+        fit = _fit(one, column, step)
+        if column.name in QUANTITIES and rivals and _is_revenue(one, rivals, fields):
+            grades[one] = Grade(Fit.UNFIT, step)
+        elif column.name == "name" and dates and _is_order_number(one, rivals, dates):
+            grades[one] = Grade(Fit.DOUBTFUL, step)
+        elif step == 0:
+            grades[one] = Grade(Fit.NAMED, int(fit == Fit.EMPTY))
+        # Under a sure header, cells that do not fit are read all the same, so that they are reported.
+        elif fit != Fit.UNFIT or step < LOOSE:
+            grades[one] = Grade(fit, step)
     return grades
 
 
-def _fit(raw: RawTable, position: int, column: Column) -> int:
-    filled = [text for text in sample(raw, position) if text]
-    if not filled:
-        return EMPTY
+def is_product(total: Field, units: Field, price: Field) -> bool:
+    """Whether `total` is `units` times `price`, as revenue is."""
+    if len({total, units, price}) < 3:
+        return False
+    # A line of no units, or at a price of one, fits either way round.
+    telling = (np.abs(units.numbers) > 0) & (np.abs(price.numbers) > 0) & (price.numbers != 1)
+    fits = np.isclose(total.numbers, units.numbers * price.numbers, rtol=_ROUNDING)
+    return bool(telling.any() and fits[telling].mean() >= _LEAST_PRODUCTS)
+
+
+def varies_within(one: Field, groups: Field) -> bool:
+    """Whether some rows that agree in `groups` differ in `one`. Rows with no group do not count."""
+    some_row = np.zeros(len(groups.spellings), np.int64)
+    some_row[groups.codes] = one.codes
+    differs = one.codes != some_row[groups.codes]
+    return bool((differs & (groups.spellings != "")[groups.codes]).any())
+
+
+def same_cells(one: Field, other: Field) -> bool:
+    return np.array_equal(one.codes, other.codes) and np.array_equal(one.spellings, other.spellings)
+
+
+def holds_amounts(one: Field) -> bool:
+    """Whether the cells are not dates, and any has a number other than zero."""
+    if one.cells.dtype.kind in "iuf":
+        return bool(np.nan_to_num(one.cells).any())
+    return not one.is_dates and any(re.search("[1-9]", text) for text in one.spellings)
+
+
+def _fit(one: Field, column: Column, step: int) -> Fit:
+    if not one.sample:
+        return Fit.EMPTY
     if column.name in DATES or column.kind == "date":
-        is_loose = (rank(raw.headers[position], column.name) or 0) >= LOOSE
-        return UNFIT if is_loose and not any(map(_is_period, filled[:20])) else FITS
+        return Fit.FITS if step < LOOSE or any(map(_is_period, one.sample[:_JUDGED_CELLS])) else Fit.UNFIT
     if column.kind == "text":
-        return FITS
-    if any(re.match(r"\W*(?:\w{1,3}\W+)?\d", text) for text in filled):
-        return FITS
-    return DOUBTFUL if column.kind == "period" or re.search(r"\d", "".join(filled)) else UNFIT
+        return Fit.FITS
+    if any(map(_FIGURE.match, one.sample)):
+        return Fit.FITS
+    return Fit.DOUBTFUL if column.kind == "period" or re.search(r"\d", "".join(one.sample)) else Fit.UNFIT
 
 
 def _is_period(text: str) -> bool:
-    return bool(parse_date(text) or parse_date(f"{text} 2000") or re.fullmatch(r"\D{0,8}\d{1,3}", text))
+    return bool(parse_date(text) or parse_date(f"{text} 2000") or _NUMBERED_PERIOD.fullmatch(text))
 
 
-def _numbers(raw: RawTable, position: int) -> Floats:
-    texts = sample(raw, position)
-    mark = (proven_marks("\n".join(texts)) or ["."])[0]
-    return np.array([parse_number(text, mark) for text in texts])
-
-
-def _is_revenue(raw: RawTable, position: int, rivals: Collection[int]) -> bool:
-    """Whether a column has currency signs, or is one of its rivals times a price."""
-    if set(CURRENCY_SIGNS) & set("".join(sample(raw, position))):
+def _is_revenue(one: Field, rivals: Sequence[Field], fields: Sequence[Field]) -> bool:
+    if set(CURRENCY_SIGNS) & set("".join(one.sample)):
         return True
-    prices = [at for at, text in enumerate(raw.headers) if re.search("price|cost", read_header(text).stem)]
-    own = _numbers(raw, position)
-    for rival, price in product(rivals, prices):
-        units = _numbers(raw, rival)
-        telling = (units != 0) & (units != own) & ~np.isnan(units + own)
-        agree = np.isclose(units * _numbers(raw, price), own, rtol=_PRODUCT_TOLERANCE)
-        if telling.any() and agree[telling].mean() > 0.5:
-            return True
-    return False
+    prices = [other for other in fields if other.says("price") or other.meaning == "unit_cost"]
+    return any(is_product(one, rival, price) for rival in rivals for price in prices)
+
+
+def _is_order_number(one: Field, rivals: Sequence[Field], dates: Field) -> bool:
+    """An item recurs across dates, and an order's number does not."""
+    return any(varies_within(dates, rival) for rival in rivals) and not varies_within(dates, one)

@@ -1,160 +1,89 @@
-"""The columns that no model column took: which may be skipped, and which must be asked about."""
+"""The columns that no model column took: which are skipped and why, and which are asked about."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
 from lotsize.base.errors import probably_meant
-from lotsize.tables.cells import Cells, quoted
-from lotsize.tables.columns import Column, HeaderUse, RawTable, TableFormat, header_label
-from lotsize.tables.headers.evidence import holds_amounts, same_cells, sample
-from lotsize.tables.headers.meanings import (
-    COUNTS,
-    LABELS,
-    STOCK_MOVEMENTS,
-    cued,
-    is_harmless,
-    meaning,
-    mentions,
-    rank,
-    says_inactive,
-)
-from lotsize.tables.headers.naming import setting_for
-from lotsize.tables.headers.words import read_header
+from lotsize.base.words import listing
+from lotsize.tables.columns import HeaderUse, TableFormat
+from lotsize.tables.headers.doubts import Doubt, Doubts
+from lotsize.tables.headers.evidence import holds_amounts
+from lotsize.tables.headers.fields import Field
+from lotsize.tables.headers.meanings import is_harmless, rank
+from lotsize.tables.headers.naming import placing, setting_for
 
-NOT_KEPT = "this model has no such limit"
+_NOT_KEPT = "this model has no such limit"
+_NOT_UNDERSTOOD = "nothing says what its figures are"
 _LIMITS = {"min_order", "max_order", "capacity", "pack_size", "max_interval", "max_stock", "min_order_value"}
 # Rows typed by hand may carry these beside the model's own keys.
 _REMARKS = {"vendor", "supplier", "category", "description", "note", "notes", "comment"}
-# A column with more kinds of text than this is not a status.
-_MOST_STATES = 20
 
 
 @dataclass(frozen=True)
 class Leftovers:
-    """Judges a table's other columns, once `positions` has placed those of the model."""
+    """Judges a table's other columns, once those of the model have been placed."""
 
-    raw: RawTable
-    columns: Sequence[Column]
-    positions: Mapping[str, list[int]]
+    doubts: Doubts
     table_format: TableFormat
-    wary: bool
 
-    def judge(self, at: int) -> HeaderUse:
-        text, label = self.raw.headers[at], header_label(self.raw, at)
-        if self.raw.strict and read_header(text).key not in _REMARKS:
-            return self._unknown_key(at)
-        if re.search(rf"(?<!\w){re.escape(label)}(?!\w)", str(self.table_format.where or ""), re.IGNORECASE):
-            return self._skipped(at, "it chooses the rows", "where")
-        meant = meaning(text)
-        if not meant and (name := next((name for name in self._absent if _is_slip(text, name)), None)):
-            return self._question(at, f"is unknown; did you mean '{name}'?", self._use(name, at))
-        if not self.raw.strict and (state := self._doubtful_state(at)):
-            where = f"where = \"{label} != '{state}'\""
-            return self._question(at, f"says {quoted(state)} of some rows.", where, "to leave those out")
-        if is_harmless(text) and not meant:
-            return self._skipped(at, "it changes no plan")
-        possible = [meant] if meant else cued(text)
-        hidden = [name for name, header in self.table_format.columns.items() if header == ""]
-        if name := next((name for name in hidden if name in possible or rank(text, name) is not None), None):
-            return self._skipped(at, f"columns.{name} is set to none", self._use(name, at))
-        if holds_amounts(self.raw, at) and (question := self._about_amounts(at, possible)):
-            return question
-        return self._explained(at, meant)
+    def judge(self, one: Field) -> HeaderUse:
+        if self._is_filtered_on(one):
+            return self._skipped(one, "it chooses the rows", "where")
+        if self.doubts.raw.strict:
+            return self._skipped(one, "it is a remark") if one.header.key in _REMARKS else self._unknown_key(one)
+        for name, header in self.table_format.columns.items():
+            if header == "" and (rank(one.label, name) is not None or name in self.doubts.possible(one)):
+                return self._skipped(one, f"columns.{name} is set to none", self._placing(name, one))
+        doubt = self.doubts.about(one)
+        return self._question(one, doubt) if doubt else self._explained(one)
 
-    @property
-    def _names(self) -> list[str]:
-        return [column.name for column in self.columns]
+    def _is_filtered_on(self, one: Field) -> bool:
+        label = r"[\W_]*".join(map(re.escape, re.findall(r"[^\W_]+", one.label)))
+        return bool(label and re.search(rf"(?<!\w){label}(?!\w)", str(self.table_format.where or ""), re.IGNORECASE))
 
-    @property
-    def _absent(self) -> list[str]:
-        return [name for name in self._names if name not in self.positions]
+    def _explained(self, one: Field) -> HeaderUse:
+        for name in self.doubts.names:
+            if rank(one.label, name) is not None:
+                rivals = self.doubts.placed.get(name)
+                reason = f"'{rivals[0].label}' is the likelier {name}" if rivals else f"its cells do not fit {name}"
+                return self._skipped(one, reason, self._placing(name, one))
+        possible = self.doubts.possible(one)
+        if possible and possible[0] in _LIMITS - set(self.doubts.names) and holds_amounts(one):
+            return self._skipped(one, _NOT_KEPT)
+        if one.meaning:
+            return self._skipped(one, f"it is {one.meaning}, which is not used here")
+        if is_harmless(one.label) or one.header.money or one.header.percent:
+            return self._skipped(one, "it changes no plan")
+        return self._skipped(one, _NOT_UNDERSTOOD if one.figures.any() else "nothing says that it matters")
 
-    def _about_amounts(self, at: int, possible: list[str]) -> HeaderUse | None:
-        """The question to ask about a column of numbers that may be one of the `possible` ones, if there is any."""
-        header = read_header(self.raw.headers[at])
-        if header.money or "min_order_value" in possible:
-            if {"min_order", "min_order_value"} & set(possible) and "min_order" in self._absent:
-                cure = "to use it, divide it by the unit cost and head it min_order"
-                return self._question(at, f"is a minimum in money, and min_order counts units; {cure}.")
-            return None
-        if header.percent:
-            return None
-        for name in possible:
-            if name in STOCK_MOVEMENTS and self.positions.get("on_hand"):
-                return self._about_stock(at, name)
-            if name in self._absent and name not in LABELS:
-                if header.time_unit and name in COUNTS:
-                    return self._question(at, f"may be {name}, in {header.time_unit}s; to use it, give it in units.")
-                return self._question(at, f"may be {name}.", self._use(name, at))
-            if name == "due_date" and self.positions.get("on_order") and "period" not in self.positions:
-                return self._question(at, "may say when open orders arrive; to use it, list on_order by period.")
-        is_numbers = any(re.fullmatch(r"[-\d.,\s]+", text) for text in sample(self.raw, at))
-        if self.wary and is_numbers and not meaning(self.raw.headers[at]):
-            name = next(iter(self._absent), "on_hand")
-            return self._question(at, "holds numbers that may matter.", self._use(name, at), "or the like to use it")
-        return None
+    def _placing(self, name: str, one: Field) -> str:
+        return placing(self.doubts.raw, name, one.position)
 
-    def _about_stock(self, at: int, kind: str) -> HeaderUse | None:
-        """Stock that is coming or owed adds to what other columns hold, so a second column counts too."""
-        is_coming = kind in ("on_order", "in_transit")
-        homes = (kind, "on_order") if is_coming else (kind, "backlog")
-        name = next((home for home in homes if home in self._names), None)
-        what = f"may be stock that is {'coming' if is_coming else 'owed or held back'}"
-        if name is None:
-            return self._question(at, f"{what}; to use it, {'add it to' if is_coming else 'take it off'} on_hand.")
-        taken = self.positions.get(name, [])
-        if any(same_cells(self.raw, at, other) and meaning(self.raw.headers[other]) == kind for other in taken):
-            return None
-        return self._question(at, f"{what}.", self._use(name, *taken, at))
+    def _skipped(self, one: Field, reason: str, setting: str | None = None) -> HeaderUse:
+        return HeaderUse(one.position, one.label, None, reason, setting or self._placing("NAME", one))
 
-    def _doubtful_state(self, at: int) -> str | None:
-        """A status that only some rows have, or that says a row is not to be planned."""
-        text = self.raw.headers[at]
-        is_status = mentions(text, "status") and not is_harmless(text)
-        if not is_status and (self.raw.cells[at].dtype.kind in "iufM" or len(set(sample(self.raw, at))) > _MOST_STATES):
-            return None
-        states = pd.Series(Cells(self.raw.cells[at]).texts()).value_counts().index.tolist()[: 2 * _MOST_STATES]
-        odd = [state for state in states if state][::-1] if is_status and len(states) > 1 else []
-        return next(iter([*filter(says_inactive, states), *odd]), None)
+    def _question(self, one: Field, doubt: Doubt) -> HeaderUse:
+        skip = f"skip = [{setting_for(self.doubts.raw, one.position)}]"
+        cure = f"Set {doubt.setting} {doubt.effect}, or {skip}" if doubt.setting else f"Or set {skip}"
+        message = f"the column '{one.label}' {doubt.text} {cure} to skip it"
+        return HeaderUse(one.position, one.label, None, message, doubt.setting or skip, question=True)
 
-    def _explained(self, at: int, meant: str | None) -> HeaderUse:
-        name = next((name for name in self._names if rank(self.raw.headers[at], name) is not None), None)
-        if name and self.positions.get(name):
-            rival = header_label(self.raw, self.positions[name][0])
-            return self._skipped(at, f"'{rival}' is the likelier {name}", self._use(name, at))
-        if name:
-            return self._skipped(at, f"its cells do not fit {name}", self._use(name, at))
-        if meant in _LIMITS and holds_amounts(self.raw, at):
-            return self._skipped(at, NOT_KEPT)
-        return self._skipped(at, f"it is {meant}, which is not used here" if meant else "nothing says that it matters")
-
-    def _unknown_key(self, at: int) -> HeaderUse:
-        label = header_label(self.raw, at)
-        near = probably_meant(label, self._names)
-        cure = f"did you mean '{near}'?" if near else f"use one of: {', '.join(self._names)}"
-        return HeaderUse(at, label, None, f"unknown column '{label}'; {cure}", "", question=True)
-
-    def _use(self, name: str, *positions: int) -> str:
-        headers = [setting_for(self.raw, at) for at in positions]
-        return f"columns.{name} = {headers[0] if len(headers) == 1 else '[' + ', '.join(headers) + ']'}"
-
-    def _skipped(self, at: int, reason: str, setting: str | None = None) -> HeaderUse:
-        return HeaderUse(at, header_label(self.raw, at), None, reason, setting or self._use("NAME", at))
-
-    def _question(self, at: int, doubt: str, setting: str = "", effect: str = "to use it") -> HeaderUse:
-        label, skip = header_label(self.raw, at), f"skip = [{setting_for(self.raw, at)}]"
-        cure = f"Set {setting} {effect}, or {skip} to skip it" if setting else f"Or set {skip} to skip it"
-        return HeaderUse(at, label, None, f"the column '{label}' {doubt} {cure}", setting or skip, question=True)
+    def _unknown_key(self, one: Field) -> HeaderUse:
+        near = probably_meant(one.label, list(self.doubts.names))
+        cure = f"did you mean '{near}'?" if near else f"use one of: {', '.join(self.doubts.names)}"
+        return HeaderUse(one.position, one.label, None, f"unknown column '{one.label}'; {cure}", "", question=True)
 
 
-def _is_slip(text: str, name: str) -> bool:
-    """Whether a header is a column's name but for a letter left out, added, changed or moved."""
-    typed, right = read_header(text).stem, read_header(name).stem
-    return len(right) > 4 and typed != right and not _shortened(typed).isdisjoint(_shortened(right))
-
-
-def _shortened(word: str) -> set[str]:
-    return {word[:at] + word[at + 1 :] for at in range(len(word) + 1)}
+def skipped_notes(skipped: Sequence[HeaderUse]) -> list[str]:
+    limits = [use.header for use in skipped if use.reason == _NOT_KEPT]
+    rest = [use.header for use in skipped if use.reason != _NOT_KEPT]
+    unknown = [use.header for use in skipped if use.reason == _NOT_UNDERSTOOD]
+    notes = []
+    if rest:
+        notes.append(f"Skipped the column{'s' if len(rest) > 1 else ''} {listing(rest)}.")
+    if unknown:
+        notes.append(f"Could not tell what the figures in {listing(unknown)} are; if they matter, set columns.")
+    if limits:
+        notes.append(f"The plan does not keep to {listing(limits)}: {_NOT_KEPT}.")
+    return notes

@@ -21,9 +21,10 @@ LABELS |= {"level", "location", "status", "order_number", "customer"}
 
 def rank(text: str, name: str) -> int | None:
     """How surely a header stands for the column `name`: the lower, the surer. None if it does not."""
-    header, own = read_header(text), read_header(name)
+    header = read_header(text)
+    own = read_header(name)
     if header.key == own.key and not _in_other_units(header, name):
-        return None if name == "holding_cost" and header.percent else 0
+        return 0 if _given_units(header, name) == name else None
     if name in vocabulary().columns:
         return _ranks(header, vocabulary()).get(name)
     return 1 if header.stem in (own.key, "".join(own.words)) else None
@@ -49,9 +50,10 @@ def mentions(text: str, name: str) -> bool:
 
 
 def cued(text: str) -> list[str]:
-    """The columns that a header hints at, the likeliest first."""
+    """The columns that a header hints at most strongly: by the longest cue."""
     lengths = {name: _longest(text, cues) for name, cues in vocabulary().cues.items()}
-    return sorted(filter(lengths.get, lengths), key=lambda name: -lengths[name])
+    longest = max(lengths.values())
+    return [name for name, length in lengths.items() if length == longest > 0]
 
 
 def is_harmless(text: str) -> bool:
@@ -69,6 +71,13 @@ def says_inactive(cell: str) -> bool:
 def _longest(text: str, phrases: list[Phrase]) -> int:
     words = set(read_header(text).words)
     return max((len(phrase) for phrase in phrases if phrase <= words), default=0)
+
+
+def _given_units(header: Header, name: str) -> str:
+    """The column that `name` becomes when its header says "%" or "$"."""
+    if name == "holding_cost" and header.percent:
+        return "holding_rate"
+    return "min_order_value" if name == "min_order" and header.money else name
 
 
 def _in_other_units(header: Header, name: str) -> bool:
@@ -95,7 +104,7 @@ def _ranks(header: Header, known: Vocabulary) -> dict[str, int]:
     longest = max((len(phrase - header.core) for _, phrase, _ in found), default=0)
     ranks: dict[str, int] = {}
     for name, phrase, step in found:
-        if len(phrase - header.core) == longest and not _in_other_units(header, name):
-            meant = "holding_rate" if name == "holding_cost" and header.percent else name
+        meant = _given_units(header, name)
+        if len(phrase - header.core) == longest and not _in_other_units(header, meant):
             ranks[meant] = min(step, ranks.get(meant, step))
     return ranks

@@ -5,22 +5,26 @@ from collections.abc import Mapping
 
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.words import listing
-from lotsize.tables.columns import RawTable, TableFormat, header_label
+from lotsize.tables.columns import MAX_LISTED, RawTable, TableFormat, header_label
 from lotsize.tables.headers.words import read_header
-
-_MOST_LISTED = 200
 
 
 def all_columns(raw: RawTable) -> str:
     """The table's headers, for a message."""
     count = len(raw.headers) - (raw.indexed and not raw.headers[-1])
-    return listing([header_label(raw, at) for at in range(count)], _MOST_LISTED)
+    return listing([header_label(raw, at) for at in range(count)], MAX_LISTED)
 
 
 def setting_for(raw: RawTable, position: int) -> str:
     """A column as a setting names it: by its header, or by its number where the header would not do."""
     text = raw.headers[position]
     return f'"{text}"' if re.fullmatch(r'[^"\\\n]+', text) and raw.headers.count(text) == 1 else str(position + 1)
+
+
+def placing(raw: RawTable, name: str, *positions: int) -> str:
+    """The setting that reads these columns as `name`."""
+    headers = ", ".join(setting_for(raw, at) for at in positions)
+    return f"columns.{name} = {headers if len(positions) == 1 else f'[{headers}]'}"
 
 
 def located(raw: RawTable, header: str | int) -> list[int]:
@@ -39,7 +43,8 @@ def placed_by(
 ) -> dict[str, list[int]]:
     """The columns that the user's map places. "" declares that the table has no such column."""
     positions: dict[str, list[int]] = {}
-    faults, known = [], set(names)
+    known = set(names)
+    faults = []
     for name, given in wanted.items():
         if name not in known:
             backwards = f'write it as {given} = "{name}"' if given in names else suggestion(name, names)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from lotsize.base.arrays import Floats
+from lotsize.base.arrays import Flags, Floats
 from lotsize.base.periods import DAYS
 from lotsize.tables.cells import Cells
 from lotsize.tables.columns import Column
@@ -20,13 +20,17 @@ _COUNTS = sorted(COUNTS - {"pack_size"} | {"capacity", "min_production", "max_pr
 _CONTAINERS = {"cases", "packs", "cartons", "boxes", "pallets"}
 _CURRENCY_SIGN = re.compile(f"[{CURRENCY_SIGNS}]|(?i:\\b(?:{'|'.join(CURRENCY_WORDS)})\\b)")
 _PERCENT_SIGN = re.compile("[%\uff05]")
+_LARGEST_FRACTION = 5
+# Converting 14 days to weeks may miss 2 by a rounding error.
+NEARLY_WHOLE = 1e-9
 
 
 def check_time_units(
     columns: Sequence[Column], headers: Mapping[str, str], time_unit: str | None, notes: list[str]
 ) -> list[str]:
     """Faults for headers whose time unit is not the problem's, or not the same as each other's."""
-    faults, stated = [], {}
+    faults = []
+    stated = {}
     for column in columns:
         label = headers.get(column.name, "")
         header = read_header(label)
@@ -65,6 +69,21 @@ def _other_containers(headers: Mapping[str, str]) -> list[str]:
     ]
 
 
+def minimum_in_units(label: str, cells: Cells, data: Mapping[str, Floats], notes: list[str]) -> Floats:
+    """A `min_order` that was given in money, as the fewest whole units that are worth as much at any `unit_cost`."""
+    minimums = data["min_order"]
+    prices = data.get("unit_cost", np.zeros(len(minimums)))
+    lowest = np.fmin.reduce(prices.reshape(len(minimums), -1), axis=1)
+    is_priced = lowest > 0
+    cells.reject((minimums > 0) & ~is_priced, "{} is money, and the row has no unit_cost; enter one, or give units")
+    notes.append(f"Divided '{label}' by the unit cost, and rounded up to whole units.")
+    return round_up(minimums / np.where(is_priced, lowest, 1))
+
+
+def round_up(values: Floats) -> Floats:
+    return np.ceil(values - NEARLY_WHOLE) + 0.0
+
+
 def check_holding_rate(rates: Floats, time_unit: str | None) -> list[str]:
     """A note for a rate so high that it is likely a percentage, or a yearly rate in a weekly problem."""
     rate = float(np.nan_to_num(rates).max())
@@ -84,27 +103,31 @@ def apply_header_units(
     header = read_header(label)
     if not (cells.text or header.percent or header.time_unit):
         return values
-    if column.name in COUNTS:
+    if column.name in COUNTS and not (column.name == "min_order" and header.money):
         cells.reject(cells.where(_CURRENCY_SIGN), f"{{}} is money, and {column.name} counts units; enter units")
-    signed = (
-        cells.where(_PERCENT_SIGN) if "%" in cells.text or not cells.text.isascii() else np.zeros(len(values), bool)
-    )
+    has_signs = "%" in cells.text or not cells.text.isascii()
+    signed = cells.where(_PERCENT_SIGN) if has_signs else np.zeros(len(values), bool)
     if not _FRACTION.fullmatch(column.name):
         cure = "use holding_rate for a percentage of unit_cost" if "holding" in column.name else "enter a plain number"
         cells.reject(~np.isnan(values) if header.percent else signed, f"{{}} is a percentage; {cure}")
     elif header.percent:
-        plain = ~signed & ~np.isnan(values) & (values != 0)
-        # A workbook stores 25% as 0.25 and 120% as 1.2, and its formats are not read.
-        if not cells.text and plain.any() and values[plain].min() < 1 <= values[plain].max() <= 5:
-            cure = f"give fractions under the header '{column.name}'"
-            cells.reject(plain & (values >= 1), f"{{}} may be a fraction or a percentage; {cure}")
-        elif (values[plain] >= 1).any():
-            notes.append(f"Read the numbers in '{label}' as percentages.")
-            return np.where(plain, values / 100, values)
-        if cells.text:
-            cells.reject(plain, "{} may be a fraction or a percentage; add a % sign, or take it out of the header")
-        elif plain.any():
-            notes.append(f"Read the numbers in '{label}' as fractions: 0.25 is 25%.")
+        return _as_fractions(column, label, cells, values, ~signed & (np.abs(values) > 0), notes)
     if column.kind == "period" and header.time_unit and time_unit:
         return values * DAYS[header.time_unit] / DAYS[time_unit]
+    return values
+
+
+def _as_fractions(column: Column, label: str, cells: Cells, values: Floats, plain: Flags, notes: list[str]) -> Floats:
+    """The numbers under a header with "%". Those that are `plain` have no sign of their own."""
+    # A workbook stores 25% as 0.25 and 120% as 1.2, and its formats are not read.
+    if not cells.text and plain.any() and values[plain].min() < 1 <= values[plain].max() <= _LARGEST_FRACTION:
+        cure = f"give fractions under the header '{column.name}'"
+        cells.reject(plain & (values >= 1), f"{{}} may be a fraction or a percentage; {cure}")
+    elif (values[plain] >= 1).any():
+        notes.append(f"Read the numbers in '{label}' as percentages.")
+        return np.where(plain, values / 100, values)
+    if cells.text:
+        cells.reject(plain, "{} may be a fraction or a percentage; add a % sign, or take it out of the header")
+    elif plain.any():
+        notes.append(f"Read the numbers in '{label}' as fractions: 0.25 is 25%.")
     return values
