@@ -64,20 +64,12 @@ def decide(
     problem = source.problem if isinstance(source, Plan) else source
     require_problem(problem, "decide")
     spec = spec_of(problem)
-    taken = getattr(spec, "decide_keys", ("state", "period", "in_process", "common_stock", "method"))
+    taken = spec.decide_keys
     optional = {"in_process": in_process, "due": due, "policy": policy, "runner": runner}
     given = optional | {"common_stock": common_stock if np.any(common_stock) else None}
     if unused := [key for key, value in given.items() if value is not None and key not in taken]:
         raise InputError(f"{unused[0]}: it does not apply to the {problem.model} model; leave it out")
-    day = _day(today)
+    day = datetime.date.today() if today is None else first_day(today, "today")
     arguments = given | {"state": state, "period": period, "common_stock": common_stock, "method": method, "today": day}
-    defaults = getattr(spec, "stock_keys", {})
-    table = read_stock(problem, stock, {**defaults, **table_format}, day)
+    table = read_stock(problem, stock, {**spec.stock_keys, **table_format}, day)
     return spec.decide(source, table, {key: arguments[key] for key in taken})
-
-
-def _day(today: datetime.date | str | None) -> datetime.date:
-    try:
-        return datetime.date.today() if today is None else first_day(today)
-    except (InputError, TypeError):
-        raise InputError(f"today: '{today}' is not a date; write it as year-month-day, such as 2027-01-04") from None

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Real
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -117,12 +118,14 @@ def open_workbook(path: Path) -> Iterator[Workbook]:
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 
-    book = xlsxwriter.Workbook(path, {"remove_timezone": True})
-    yield Workbook(book)
-    try:
-        book.close()
-    except FileCreateError as error:
-        raise error.args[0] from None
+    # If the disk fills up, XlsxWriter leaves its parts behind, so they get a folder of their own.
+    with TemporaryDirectory() as parts:
+        book = xlsxwriter.Workbook(path, {"remove_timezone": True, "tmpdir": parts})
+        yield Workbook(book)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
 
 
 def _with_intervals_in_words(sheet: Sheet, time_unit: str | None) -> Sheet:

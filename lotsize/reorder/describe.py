@@ -52,6 +52,8 @@ def describe(plan: "ReorderPlan", workbook: bool = False) -> Display:
     if not np.isnan(problem.prices).any():
         facts["Average stock value"] = amount(float(problem.prices @ plan.average_stock))
     facts["Lower bound"] = amount(plan.lower_bound)
+    if plan.optimum is not None:
+        facts["Best of all policies"] = amount(plan.optimum)
     title = f"Reorder plan for {counted(len(problem.table), 'item')}"
     return Display(title, headline, facts, tuple(sheets), tuple(notes), lambda: _charts(plan, split), problem.time_unit)
 
@@ -178,7 +180,7 @@ def notes(plan: "ReorderPlan") -> tuple[str, ...]:
             "The cost leaves out the filling up or putting off of orders under min_order_value, which lotsize decide "
             "does."
             + " Reviews are far enough apart for the average order to reach it."
-            * (plan.options.method == "best")
+            * (plan.options.method not in _BASELINES)
         )
     if plan.status == "time-limit":
         found.append("The time limit cut short the search for reviews and for the bound.")

@@ -40,6 +40,8 @@ class ReorderPlan(Plan):
         As given, or as the item's target implies.
     cost_half_width
         Of the 95% interval around a simulated cost. None if the cost is computed.
+    optimum
+        The least cost of any policy, with `method="exact"`.
     gains
         For the items of triggered suppliers, by row: what ordering gains, by season and depth below the reorder point.
 
@@ -71,6 +73,7 @@ class ReorderPlan(Plan):
     group_costs: Floats
     group_bounds: Floats
     gains: Mapping[int, Floats]
+    optimum: float | None = None
     # The working parts, which are not a public interface.
     lots: Floats
     shares: Floats
@@ -171,6 +174,7 @@ class ReorderPlan(Plan):
         details = {
             "cost_half_width": self.cost_half_width,
             "cost_split": asdict(self.cost_split),
+            "optimum": self.optimum,
             "approximate": bool((self.lots > 1).any()),
             "reorder_points": self.reorder_points,
             "order_up_to": self.order_up_to,

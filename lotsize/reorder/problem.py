@@ -36,7 +36,7 @@ _TARGETS = ("backorder_cost", "service_level", "fill_rate")
 class ReorderOptions(Options):
     """`replications` and `seed` are for simulating a triggered plan. `runner` says where suppliers are solved."""
 
-    method: Literal["best", "alone", "textbook"] = "best"
+    method: Literal["best", "exact", "alone", "textbook"] = "best"
     policy: Literal["periodic", "triggered"] = "periodic"
     replications: Annotated[Whole, Field(le=10_000)] | None = None
     seed: Whole = 0
@@ -44,7 +44,7 @@ class ReorderOptions(Options):
 
     @model_validator(mode="after")
     def _fits_the_policy(self) -> Self:
-        if self.policy == "triggered" and self.method != "best":
+        if self.policy == "triggered" and self.method in ("alone", "textbook"):
             raise ValueError(f"the method {self.method} orders each item by itself; leave out policy")
         if self.policy == "triggered" and self.replications is not None and self.replications < 2:
             raise ValueError("a triggered plan's cost is simulated; use 2 or more replications")

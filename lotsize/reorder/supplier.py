@@ -75,7 +75,7 @@ def _plan(supplier: Supplier, options: ReorderOptions, periods: int, deadline: D
 
     if given:
         plan = group.given(given.review, [_at_reviews(pair, given.review) for pair in given.levels])
-    elif options.method == "best":
+    elif options.method in ("best", "exact"):
         plan = priced or group.best()
     else:
         plan = group.every_period(group.major) if options.method == "alone" else group.textbook()

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,24 @@ from lotsize.reorder.supplier import Decisions
 from lotsize.tables.table import Table
 
 _LARGEST_LEVEL = 1e15
+
+
+def solve(problem: ReorderProblem, options: ReorderOptions, deadline: Deadline) -> ReorderPlan:
+    return _with_optimum(make_plan(problem, options, deadline), deadline)
+
+
+def _with_optimum(plan: ReorderPlan, deadline: Deadline) -> ReorderPlan:
+    """The best of all policies is a table over every combination of positions, so `exact` reports its cost alone."""
+    if plan.options.method != "exact":
+        return plan
+    from lotsize.reorder.exact.direct import TooLarge
+    from lotsize.reorder.exact.full_program import group_optimum
+
+    try:
+        optimum = sum(group_optimum(plan, rows, deadline) for rows in plan.problem.groups.values())
+    except TooLarge as error:
+        raise InputError(f"the exact program is for small problems: {error}; use the method best") from None
+    return replace(plan, optimum=optimum)
 
 
 def restore(problem: ReorderProblem, saved: Mapping[str, Any]) -> ReorderPlan:
@@ -46,7 +65,7 @@ def restore(problem: ReorderProblem, saved: Mapping[str, Any]) -> ReorderPlan:
         triggered = any(name in gains for name, _ in own)
         curves = [_gains(gains.get(name), name, problem.season_count) for name, _ in own] if triggered else None
         decisions.append(Decisions(int(review), levels, curves))
-    return make_plan(problem, options, Deadline(), decisions)
+    return _with_optimum(make_plan(problem, options, Deadline(), decisions), Deadline())
 
 
 def _options(problem: ReorderProblem, given: Mapping[str, Any]) -> ReorderOptions:
@@ -112,7 +131,7 @@ def decide(
     season = (period - 1) % problem.season_count if state is None else problem.season_index(state)
     reviewed = _due(problem, due)
     if not isinstance(source, ReorderPlan):
-        source = make_plan(problem, _options(problem, options), Deadline())
+        source = solve(problem, _options(problem, options), Deadline())
     elif given := [key for key, value in options.items() if value is not None]:
         raise InputError(f"{given[0]}: a plan is already solved; leave it out, or pass the problem")
     return make_buy_list(source, stock, int(season), reviewed, today)

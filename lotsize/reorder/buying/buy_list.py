@@ -56,7 +56,7 @@ class BuyList(Displayable):
     units: Floats
     small_orders: tuple[SmallOrder, ...]
     notes: tuple[str, ...] = ()
-    stock_file: Path | None = None
+    files: tuple[Path, ...] = ()
 
     @property
     def quantities(self) -> dict[str, int]:
@@ -144,7 +144,7 @@ class BuyList(Displayable):
         return describe.workbook(self)
 
     def _inputs(self) -> list[Path]:
-        return [*input_files(self.plan.problem), *filter(None, [self.stock_file])]
+        return [*input_files(self.plan.problem), *self.files]
 
     def _table(self, rows: Ints, figures: dict[str, Floats], vendor: bool = False) -> pd.DataFrame:
         problem = self.plan.problem
@@ -161,7 +161,8 @@ def make_buy_list(plan: ReorderPlan, stock: Table, season: int, due: Flags, toda
     now = standing(plan, stock, season)
     needed = plan.order_quantities(now.position, due & now.listed, season)
     units, small_orders = keep_minimums(plan, now.position, needed, now.listed, season)
-    return BuyList(plan, today, season, now, due, needed, units, tuple(small_orders), stock.notes, stock.path)
+    files = (stock.path,) if stock.path else ()
+    return BuyList(plan, today, season, now, due, needed, units, tuple(small_orders), stock.notes, files)
 
 
 def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:

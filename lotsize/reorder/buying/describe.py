@@ -40,7 +40,7 @@ def summary(buy: "BuyList") -> Display:
         "Will run out": buy.shortages,
         "Surplus stock": buy.surplus,
         "Not in the stock list": pd.DataFrame({"name": buy.unlisted}),
-        "Orders by supplier": _orders(buy) if problem.is_grouped else pd.DataFrame(),
+        "Orders by supplier": _orders(buy) if problem.is_grouped and len(lines) else pd.DataFrame(),
         _LINES: lines.drop(columns=[] if problem.is_grouped else "vendor").dropna(axis=1, how="all"),
     }
     sheets = tuple(Sheet(title, frame, {"review": "interval"}) for title, frame in tables.items() if len(frame))

@@ -37,7 +37,7 @@ def standing(plan: ReorderPlan, stock: Table, season: int) -> Standing:
     leads, risk = problem.lead_times, problem.lead_times + plan.reviews
     arriving, booked = _by_period(stock, "pipeline"), _by_period(stock, "booked")
     on_hand, backlog = stock.numbers("on_hand", 0), stock.numbers("backlog", 0)
-    listed = stock.rows > 0
+    listed = ~np.isnan(stock["on_hand"])
 
     projected = on_hand - backlog
     forecast, short = np.zeros(len(leads)), np.zeros(len(leads))

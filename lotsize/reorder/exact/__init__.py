@@ -1,0 +1,1 @@
+"""Checks that share no code with the algorithms: a program over all items at once, and a plain simulation."""
