@@ -19,7 +19,8 @@ def find_conflict(program: Program, deadline: Deadline) -> tuple[str, ...]:
     highs = Highs(program)
     add_first_tangents(highs)
     highs.set_objective(Linear({}))
-    needed, pending = [], [range(len(program.rows))]
+    needed: list[int] = []
+    pending = [range(len(program.rows))]
     while pending and not deadline.passed:
         group = pending.pop()
         highs.enforce_rows(group, False)

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 
 class SolverStatus(StrEnum):
-    """What the solver proved."""
+    """What the solver proved: `optimal`, `infeasible`, or at the `time-limit` neither."""
 
     OPTIMAL = "optimal"
     TIME_LIMIT = "time-limit"
@@ -14,9 +14,20 @@ class SolverStatus(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` is that of the best solution found, and no solution beats `bound`. Either is None when absent.
+    """What `solve_model` found.
 
-    For an infeasible model, `conflict` names constraints that cannot all hold within the variables' bounds.
+    Attributes
+    ----------
+    status
+        What was proven.
+    objective
+        That of the best solution found, or None.
+    bound
+        No solution beats it. None if nothing was proven.
+    seconds
+        The time taken, translation included.
+    conflict
+        For an infeasible model, the names of constraints that cannot all hold within the variables' bounds.
     """
 
     status: SolverStatus

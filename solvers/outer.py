@@ -13,6 +13,7 @@ from lotsize.base.deadline import Deadline
 from lotsize.solvers.highs import Highs, Run
 from lotsize.solvers.outcome import SolverStatus
 
+# The first tangents of a curve: their relative spacing, and their most.
 FIRST_STEP, FIRST_TANGENTS = 0.05, 40
 # An answer that the time limit cut short is still moved onto the curves, which takes a few linear programs.
 GRACE_SECONDS = 1.0
@@ -26,7 +27,8 @@ def approximate(highs: Highs, deadline: Deadline, gap: float, start: Floats | No
     add_first_tangents(highs)
     if not highs.branches:
         return _converge(highs, deadline)
-    best, cost, bound = None, math.inf, -math.inf
+    best = None
+    cost, bound = math.inf, -math.inf
     while True:
         master = highs.run(deadline, gap / 2, start if best is None else best)
         bound = max(bound, master.bound)

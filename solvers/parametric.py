@@ -96,7 +96,8 @@ class _Search:
 
     def run(self) -> tuple[bool, float]:
         """Whether the search ended in time, and the bound that it proved."""
-        ranges, settled = [_Range(0.0, 1.0, self.highest)], math.inf
+        ranges = [_Range(0.0, 1.0, self.highest)]
+        settled = math.inf  # the least bound of the ranges that are closed
         while ranges and ranges[0].bound < self.cost * (1 - self.gap):
             report_progress(TASK, self.deadline.elapsed, self.deadline.seconds)
             try:
@@ -152,8 +153,10 @@ class _Search:
     def _offer(self, point: Floats) -> None:
         """Give a solution its own best scale, `sqrt(A / B)` within its windows, and keep it if it is the cheapest."""
         used = point[self.binaries] > 0
-        low, high = self.opens[used].max(initial=1.0), self.closes[used].min(initial=self.highest)
-        falling, rising = float(self.falling @ point), float(self.rising @ point)
+        low = self.opens[used].max(initial=1.0)
+        high = self.closes[used].min(initial=self.highest)
+        falling = float(self.falling @ point)
+        rising = float(self.rising @ point)
         scale = float(min(max(math.sqrt(falling / rising), low), high) if rising > 0 else high)
         if low <= high and (cost := falling / scale + rising * scale) < self.cost:
             self.best, self.scale, self.cost = point, scale, cost

@@ -60,7 +60,8 @@ def solve_model(model: Any, time_limit: float | None = None, gap: float = SOLVER
     if run.status == SolverStatus.INFEASIBLE:
         conflict = program.contradictions[:1] or find_conflict(program, deadline)
         return Outcome(run.status, None, None, deadline.elapsed, conflict)
-    objective, bound = None, run.bound
+    objective = None
+    bound = run.bound
     if run.point is not None:
         program.load(run.point)
         objective = program.sense * program.objective.at(run.point)
@@ -96,7 +97,8 @@ def _checked_run(program: Program, deadline: Deadline, gap: float, start: Floats
     run = approximate(highs, deadline, gap, start)
     if run.point is not None:
         # An optimum below the unit of money is lost in HiGHS's tolerances.
-        money, optimum = highs.money, program.objective.at(run.point) - program.objective.constant
+        money = highs.money
+        optimum = program.objective.at(run.point) - program.objective.constant
         if abs(optimum) < money:
             highs.set_objective(program.objective, optimum)
         if highs.money < money:

@@ -56,15 +56,15 @@ def benchmark(
         list[str] | None,
         typer.Argument(
             metavar="[SOURCE]...",
-            help="Problem files, folders, or kinds to generate: families, joint, distribution, serial, dynamic, "
-            "dynamic-joint, dynamic-capacity. By default, every kind.",
+            help="Problem files, folders, or kinds to generate, such as joint or dynamic-capacity. "
+            "By default, every kind.",
         ),
     ] = None,
     size: Annotated[
         list[int] | None, typer.Option(help="Items in a generated problem (4 and 8); may be repeated.")
     ] = None,
     count: Annotated[int, typer.Option(help="Generated problems of each kind and size.")] = 3,
-    periods: Annotated[int, typer.Option(help="Periods in a generated dynamic problem.")] = 12,
+    periods: Annotated[int, typer.Option(help="Periods in a generated forecast.")] = 12,
     seed: Annotated[int, typer.Option(help="The seed of the first generated problem.")] = 0,
     method: Annotated[list[str] | None, typer.Option(help="Run only this method; may be repeated.")] = None,
     policy: shared.Policy = None,

@@ -30,7 +30,26 @@ def read_keys(source: Source) -> dict[str, Any]:
 
 
 def save_problem(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write a problem, table included, as TOML or JSON by the suffix of `path`. `load` reads it back unchanged."""
+    """Write a problem with its tables, so that `load` reads it back unchanged. The file appears whole or not at all.
+
+    Parameters
+    ----------
+    problem
+        A problem of any model.
+    path
+        A name that ends in `.toml` or `.json`. It may not be a file from which the problem was read.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import lotsize
+    >>> items = [{"name": "flour", "demand": 400, "setup_cost": 20, "holding_cost": 0.1}]
+    >>> problem = lotsize.JointProblem(major_setup_cost=60, items=items)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_problem(problem, f"{folder}/joint.toml")
+    ...     lotsize.load(f"{folder}/joint.toml") == problem
+    True
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"save_problem takes a problem, not {type(problem).__name__}")
     write_keys(problem.to_dict(), path, tomli_w.dumps, input_files(problem))

@@ -26,11 +26,27 @@ POOL_START_SECONDS = 3.0
 
 @dataclass(frozen=True, kw_only=True)
 class Runner:
-    """Where tasks run. Give at most one of `workers`, `executor` and `scheduler`.
+    """Where tasks run. By default they start in this process, and move to one process for each core once that pays.
 
-    By default tasks start in this process, and move to one process for each core once that pays.
-    `workers=1` stays in this process. `scheduler` is the address of a Dask scheduler.
-    `checkpoint` is a file that keeps finished rows, so that a rerun does only the rest.
+    Give at most one of `workers`, `executor` and `scheduler`.
+
+    Parameters
+    ----------
+    workers
+        The number of local processes. With 1, tasks stay in this process.
+    executor
+        Any `concurrent.futures` executor, which you start and stop.
+    scheduler
+        The address of a Dask scheduler.
+    checkpoint
+        A file that keeps finished rows, so that a rerun does only the rest.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> problems = lotsize.random_problems("joint", sizes=[3], count=2)
+    >>> len(lotsize.study(problems, runner=Runner(workers=1)).rows)
+    2
     """
 
     workers: int | None = None
@@ -53,15 +69,30 @@ def run_tasks(
 ) -> pd.DataFrame:
     """Call `function(task)` for each task, and return the rows in the order of the tasks.
 
-    A task is a mapping of plain values and problems, and must hold all that its result depends on, seeds included.
-    The function returns a row (a mapping that JSON can hold), a list of rows, or a DataFrame. The columns are the
-    task's single values (except keys that start with `_`), then the row's, then `error`, which is empty unless the
-    function raised. `frame.attrs["resumed"]` counts the tasks that came from the checkpoint.
+    Parameters
+    ----------
+    function
+        Returns a row (a mapping that JSON can hold), a list of rows, or a DataFrame.
+    tasks
+        Mappings of plain values and problems. Each must hold all that its result depends on, seeds included.
+    runner
+        Where they run.
+    label
+        The name under which progress is reported.
 
+    Returns
+    -------
+    pandas.DataFrame
+        The task's single values (except keys that start with `_`), then the row's, then `error`, which is empty unless
+        the function raised. `attrs["resumed"]` counts the tasks that came from the checkpoint.
+
+    Examples
+    --------
     >>> run_tasks(lambda task: {"square": task["side"] ** 2}, [{"side": 2}, {"side": 3}])["square"].tolist()
     [4, 9]
     """
-    runner, tasks = runner or Runner(), list(tasks)
+    runner = runner or Runner()
+    tasks = list(tasks)
     with closing(Checkpoint(runner.checkpoint, function, tasks)) as checkpoint:
         results = checkpoint.finished()
         resumed = len(results)
@@ -91,17 +122,20 @@ def _run(job: Job, queue: Queue, runner: Runner) -> Iterator[Finished]:
 
 def _while_quick(job: Job, queue: Queue) -> Iterator[Finished]:
     """Work here until what is left looks long enough to pay for more processes."""
-    done, spent, first = 0, 0.0, 0.0
+    done = 0
+    spent = first = 0.0
     while queue:
         at, task = queue.popleft()
         start = time.perf_counter()
         rows = job(task)
-        done, spent = done + 1, spent + time.perf_counter() - start
+        spent += time.perf_counter() - start
+        done += 1
         yield at, rows
         # The first task also pays for imports, so it says little about the others unless it is long.
         first = first or min(spent, POOL_START_SECONDS)
         evidence = spent - first
-        if evidence > POOL_START_SECONDS / 6 and evidence / max(done - 1, 1) * len(queue) > 2 * POOL_START_SECONDS:
+        expected = evidence / max(done - 1, 1) * len(queue)
+        if evidence > POOL_START_SECONDS / 6 and expected > 2 * POOL_START_SECONDS:
             return
 
 

@@ -21,7 +21,23 @@ _WRAPPER = Console(quiet=True)
 
 
 def to_text(display: Display, max_rows: int | None = 20, width: int | None = None) -> str:
-    """Plain text, with at most `max_rows` rows of each table. Without a `width`, no line is wrapped."""
+    """A display as plain text.
+
+    Parameters
+    ----------
+    display
+        From any result's `display()`, or your own.
+    max_rows
+        The most rows of each table. None gives them all.
+    width
+        The characters in a line. By default, no line is wrapped.
+
+    Examples
+    --------
+    >>> print(to_text(Display("Flour", "Order every 2 weeks.")))
+    Flour
+    Order every 2 weeks.
+    """
     cure = "summary(max_rows=None) gives them all"
     return "\n".join(text for text, _ in _lines(display, max_rows, width, cure))
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lotsize.base.errors import InputError, suggestion
+from lotsize.base.tolerances import SOLVER_GAP
 from lotsize.base.words import counted
 from lotsize.catalog.registry import all_specs, spec_of
 from lotsize.catalog.solve import restore, solve
@@ -26,8 +27,8 @@ from lotsize.studies.study import plain_rows
 
 Heuristic = Callable[[Any], Plan | Mapping[str, Any]]
 DEFAULT_SECONDS = 10.0
-# Costs this close, relative to their size, are equal: it is twice the tolerance of the exact models.
-SAME_COST = 2e-6
+# Costs this close, relative to their size, are equal: each may be one solver's gap from the optimum.
+SAME_COST = 2 * SOLVER_GAP
 _EXACT_ONLY = ("max_ratio", "gap")
 _COLUMNS = ("status", "passed", "cost", "optimum", "lower_bound", "gap_to_optimum", "gap_to_bound", "seconds", "error")
 
@@ -51,9 +52,12 @@ class Benchmark(Displayable):
 
     def scores(self) -> pd.DataFrame:
         """A row for each model and method. Gaps and times are over the plans that passed their checks."""
-        gaps, passed = self.rows["gap_to_optimum"], self.rows["passed"].eq(True)
+        passed = self.rows["passed"].eq(True)
         rows = self.rows.assign(
-            plan=passed, best=gaps == 0, late=self.rows["status"] == "time-limit", taken=self.rows["seconds"][passed]
+            plan=passed,
+            best=self.rows["gap_to_optimum"] == 0,
+            late=self.rows["status"] == "time-limit",
+            taken=self.rows["seconds"][passed],
         )
         return rows.groupby(["model", "method"], sort=False, as_index=False).agg(
             runs=("problem", "size"),
@@ -74,20 +78,21 @@ class Benchmark(Displayable):
         return {"format_version": FORMAT_VERSION, "passed": self.passed, **tables, "notes": list(self.notes)}
 
     def display(self) -> Display:
-        rows, failed = self.rows, int(self.rows["passed"].eq(False).sum())
-        count, proven = rows["problem"].nunique(), rows.dropna(subset="optimum")["problem"].nunique()
+        rows = self.rows
+        failed = int(rows["passed"].eq(False).sum())
+        count = rows["problem"].nunique()
+        proven = rows.dropna(subset="optimum")["problem"].nunique()
         verdict = f"{counted(int(rows['passed'].sum()), 'plan')} passed the checks, and {failed:,} failed"
         if planless := int(rows["passed"].isna().sum()):
             verdict += f"; {counted(planless, 'run')} gave no plan"
         headline = f"{counted(len(rows), 'run')} on {counted(count, 'problem')}. {verdict}."
         percents: Any = dict.fromkeys(("mean_gap", "worst_gap", "mean_gap_to_bound"), "percent")
         faults = rows.loc[rows["error"].notna(), ["problem", "method", "error"]]
-        sheets = (
-            Sheet("Scores", self.scores(), percents, whole=True),
-            *[Sheet("Runs without a score", faults)] * bool(len(faults)),
-        )
+        sheets = [Sheet("Scores", self.scores(), percents, whole=True)]
+        if len(faults):
+            sheets.append(Sheet("Runs without a score", faults))
         scope = f"The mean and worst gaps are to the optimum, which was proven for {proven:,} of {count:,} problems."
-        return Display("Benchmark", headline, sheets=sheets, notes=(scope, *self.notes), charts=self._charts)
+        return Display("Benchmark", headline, sheets=tuple(sheets), notes=(scope, *self.notes), charts=self._charts)
 
     def _workbook_display(self) -> Display:
         shown = self.display()
@@ -115,10 +120,36 @@ def benchmark(
 ) -> Benchmark:
     """Run each method on each problem, check every plan, and score it against the optimum and the bound.
 
-    `problems` is a problem, a file, a folder, a list of these, or a mapping from names to them, as `random_problems`
-    gives. `methods` are ours; by default, all that apply. A heuristic is a function of the problem that returns its
-    decisions under the keys of `to_dict()`, such as `{"intervals": {name: interval}}`. `options` go to every solve, and
-    say which plans are allowed; `time_limit` is 10 seconds by default.
+    Parameters
+    ----------
+    problems
+        A problem, a problem file, a folder of them, a list of these, or a mapping from names to them, as
+        `random_problems` gives.
+    methods
+        Ours, by name. By default, all that apply.
+    heuristics
+        Yours, by name. Each is a function of the problem that returns its decisions under the keys of `to_dict()`,
+        such as `{"intervals": {name: interval}}`.
+    runner
+        Where the runs take place.
+    **options
+        Those of `solve`. They go to every run, and say which plans are allowed. `time_limit` is 10 seconds by default.
+
+    Returns
+    -------
+    Benchmark
+        `scores()` has a row for each model and method, and `to_frame()` one for each run.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> items = [{"name": "flour", "demand": 400, "setup_cost": 20, "holding_cost": 0.1}]
+    >>> problem = lotsize.JointProblem(major_setup_cost=60, items=items)
+    >>> weekly = lambda problem: {"intervals": {"flour": 1}}
+    >>> benchmark(problem, ["best"], heuristics={"weekly": weekly}).scores()[["method", "mean_gap"]]
+       method  mean_gap
+    0    best      0.00
+    1  weekly      0.25
     """
     return run_benchmark(Collection(problems), methods, heuristics or {}, runner, options)
 
@@ -131,7 +162,9 @@ def run_benchmark(
     options: Mapping[str, Any],
 ) -> Benchmark:
     options = {"time_limit": DEFAULT_SECONDS} | {key: value for key, value in options.items() if value is not None}
-    wanted = None if methods is None else [methods] if isinstance(methods, str) else list(methods)
+    if isinstance(methods, str):
+        methods = [methods]
+    wanted = None if methods is None else list(methods)
     _check_request(collection, wanted, heuristics, options)
     tasks = []
     for name, problem in collection.problems.items():
@@ -184,7 +217,8 @@ def _options_of(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _run(task: Mapping[str, Any]) -> dict[str, Any]:
-    problem, heuristic = task_problem(task), task["_heuristic"]
+    problem = task_problem(task)
+    heuristic = task["_heuristic"]
     if not spec_of(problem).methods:
         raise InputError(f"a {problem.model} problem has no exact cost to score; use compare or study")
     options = _options_of(task["method"], task["_options"])
@@ -216,7 +250,8 @@ def _warm_up(kind: str, method: str) -> None:
 
 def _scored(rows: pd.DataFrame, heuristics: set[str]) -> pd.DataFrame:
     rows = rows.reindex(columns=["problem", "model", "size", "method", *_COLUMNS])
-    costs, problems = rows["cost"].astype(float), rows["problem"]
+    costs = rows["cost"].astype(float)
+    problems = rows["problem"]
     proven = (rows["status"] == "optimal") & ~rows["method"].isin(heuristics)
     # The exact model has the last word, so that a fast method which wrongly calls itself optimal shows a gap.
     exact = costs.where(proven & (rows["method"] == "exact")).groupby(problems).transform("min")

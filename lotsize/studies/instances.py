@@ -18,10 +18,7 @@ def generated_kinds() -> dict[str, ModelSpec[Any]]:
 
 
 def random_problem(kind: str, size: int = 6, seed: int = 0, periods: int = 12, load: float = 0.85) -> Problem:
-    """A problem with `size` items, retailers or stages.
-
-    `kind` is a constant-demand model, `dynamic`, `dynamic-joint` (with a major setup cost) or `dynamic-capacity`
-    (with setup times, and a capacity of which ordering each item in every period would use the fraction `load`).
+    """One of `random_problems`, with `size` rows and its own `seed`.
 
     >>> random_problem("joint", size=3, seed=1) == random_problem("joint", size=3, seed=1)
     True
@@ -35,13 +32,41 @@ def random_problem(kind: str, size: int = 6, seed: int = 0, periods: int = 12, l
     model: type[Problem] = kinds[kind].problem_type
     keys = kinds[kind].random_keys(kind, random, size, periods, load)
     names = [f"{model.table_key[:-1]} {number}" for number in range(1, size + 1)]
-    return model(**keys | {model.table_key: pd.DataFrame({"name": names, **keys[model.table_key]})})
+    table = pd.DataFrame({"name": names, **keys[model.table_key]})
+    return model(**keys | {model.table_key: table})
 
 
 def random_problems(
     kind: str, sizes: Iterable[int] = (4, 8), count: int = 5, seed: int = 0, periods: int = 12, load: float = 0.85
 ) -> dict[str, Problem]:
-    """`count` problems of each size, with seeds from `seed` on. Each is named KIND-SIZE-SEED."""
+    """Seeded random problems, for `study` and `benchmark`.
+
+    Parameters
+    ----------
+    kind
+        A model's name, or a variant such as `dynamic-capacity`. The manual's page on studies lists them, with their
+        ranges.
+    sizes
+        The numbers of items, retailers or stages.
+    count
+        How many problems of each size.
+    seed
+        The seed of the first problem of each size. The others follow on.
+    periods
+        The length of a forecast, for a kind that has one.
+    load
+        For a kind with a capacity: the share of it that ordering every item in every period would use.
+
+    Returns
+    -------
+    dict
+        The problems, each named KIND-SIZE-SEED.
+
+    Examples
+    --------
+    >>> list(random_problems("joint", sizes=[3, 5], count=2))
+    ['joint-3-0', 'joint-3-1', 'joint-5-0', 'joint-5-1']
+    """
     if count < 1:
         raise InputError(f"count: must be 1 or more, not {count}")
     return {

@@ -45,10 +45,13 @@ class Collection:
         sources = list(self._expanded(problems if several else [problems]))  # type: ignore[arg-type]
         stems = [source.stem for source in sources if isinstance(source, Path)]
         short = len(set(stems)) == len(stems)
-        return [
-            ((source.stem if short else str(source)) if isinstance(source, Path) else f"problem {number}", source)
-            for number, source in enumerate(sources, 1)
-        ]
+
+        def name(number: int, source: Any) -> str:
+            if not isinstance(source, Path):
+                return f"problem {number}"
+            return source.stem if short else str(source)
+
+        return [(name(number, source), source) for number, source in enumerate(sources, 1)]
 
     def _expanded(self, sources: Iterable[Any]) -> Iterator[Any]:
         for source in sources:
@@ -70,7 +73,8 @@ class Collection:
         return [path for path in paths if path not in others]
 
     def _load(self, source: Any, overrides: Mapping[str, Any]) -> Problem | InputError:
-        self.files += [Path(source)] if isinstance(source, str | os.PathLike) else []
+        if isinstance(source, str | os.PathLike):
+            self.files.append(Path(source))
         try:
             if isinstance(source, Problem):
                 return source.replace(**overrides) if overrides else source

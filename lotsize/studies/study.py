@@ -51,10 +51,11 @@ class Study(Displayable):
     def display(self) -> Display:
         failed = int(self.rows["error"].notna().sum())
         problems = counted(self.rows["problem"].nunique(), "problem")
-        headline = f"{counted(len(self.rows), 'run')} on {problems}" + f", of which {failed:,} failed" * bool(failed)
+        headline = f"{counted(len(self.rows), 'run')} on {problems}"
         shown = self.rows.filter(["problem", *self.varied, "cost", "cost_half_width", "lower_bound", "gap", "status"])
         sheets = [Sheet("Runs", shown, {"gap": "percent"})]
         if failed:
+            headline += f", of which {failed:,} failed"
             errors = self.rows.groupby("error", sort=False)["problem"].agg(runs="size", first_problem="first")
             sheets.append(Sheet("Errors", errors.reset_index()[["runs", "first_problem", "error"]]))
         return Display("Study", f"{headline}.", sheets=tuple(sheets), notes=self.notes, charts=self._charts)
@@ -64,14 +65,16 @@ class Study(Displayable):
 
     def _charts(self) -> list[Chart]:
         """The cost against each key that is a number, with a line for each combination of the others."""
-        rows, charts = self.rows.dropna(subset="cost"), []
-        for key in (key for key in self.varied if pd.api.types.is_numeric_dtype(rows[key]) and len(rows)):
+        rows = self.rows.dropna(subset="cost")
+        numeric = [key for key in self.varied if len(rows) and pd.api.types.is_numeric_dtype(rows[key])]
+        charts = []
+        for key in numeric:
             series = rows["problem"]
             for other in (other for other in self.varied if other != key):
                 series = series + f", {other} " + rows[other].map(str)
             data = pd.DataFrame({"series": series, "x": rows[key], "y": rows["cost"]})
             lines = data["series"].unique()
-            caption = f"The first {CHART_LINES} of {len(lines):,} lines." * (len(lines) > CHART_LINES)
+            caption = f"The first {CHART_LINES} of {len(lines):,} lines." if len(lines) > CHART_LINES else ""
             data = data[data["series"].isin(lines[:CHART_LINES])].sort_values("x", kind="stable")
             charts.append(Chart("lines", f"Cost by {key}", data, key, "Cost", caption))
         return charts
@@ -90,9 +93,35 @@ def study(
 ) -> Study:
     """Solve each problem under every combination of the values in `grid`. A run that fails is a row with its error.
 
-    `problems` is a problem, a problem file, a folder, a list of these, a mapping from names to them, or a study file.
-    A key of `grid` or `fixed` is a setting, an option of `solve`, or a column, which it sets in every row; a key of
-    `grid` may also be a column's name followed by `_factor`, which multiplies it. `measure(plan)` adds columns.
+    Parameters
+    ----------
+    problems
+        A problem, a problem file, a folder of them, a list of these, or a mapping from names to them, as
+        `random_problems` gives. Or a study file.
+    grid
+        The values to try for each key. A key is a setting, an option of `solve`, or a column, which it sets in every
+        row. The name of a column or setting followed by `_factor` multiplies it.
+    measure
+        A function of the plan that returns further columns.
+    runner
+        Where the runs take place.
+    **fixed
+        Settings, options and columns that are the same in every run.
+
+    Returns
+    -------
+    Study
+        `to_frame()` has a row for each run.
+
+    Examples
+    --------
+    Four times the demand doubles the cost of an EOQ.
+
+    >>> import lotsize
+    >>> items = [{"name": "flour", "demand": 400, "setup_cost": 20, "holding_cost": 0.1}]
+    >>> problem = lotsize.JointProblem(major_setup_cost=60, items=items)
+    >>> study(problem, {"demand_factor": [1, 4]}).to_frame()["cost"].round(2).tolist()
+    [80.0, 160.0]
     """
     return StudyDesign(problems, grid, fixed).run(runner, measure)
 
@@ -111,7 +140,9 @@ class StudyDesign:
         self.options = {key: value for key, value in fixed.items() if key in _option_names()}
         settings = {key: value for key, value in fixed.items() if key not in self.options}
         self.collection = Collection(given.get("problems", problems), settings)
-        self.files = [*self.collection.files, *([Path(str(problems))] if given else [])]
+        self.files = list(self.collection.files)
+        if given:
+            self.files.append(Path(str(problems)))
         # Reading a table only fills a column's empty cells, and here a fixed value must hold in every row.
         self.columns = {key: value for key, value in settings.items() if key in self._column_names()}
         self._check()
@@ -157,7 +188,8 @@ def plain_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _run(measure: Measure | None, task: Mapping[str, Any]) -> dict[str, Any]:
-    problem, changes = task_problem(task), task["_changes"]
+    problem = task_problem(task)
+    changes = task["_changes"]
     names = problem.options_type.model_fields
     problem = _changed(problem, {key: value for key, value in changes.items() if key not in names})
     plan = solve(problem, **{key: value for key, value in changes.items() if key in names})

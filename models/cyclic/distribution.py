@@ -20,7 +20,9 @@ from lotsize.models.cyclic.ranges import Rows, base_of_ratios, star_spans
 
 
 def formulate(problem: DistributionProblem, grid: Grid, policy: str | None) -> Any:
-    rows, setup, nested = Rows.of(problem), problem.warehouse_setup_cost, policy == "nested"
+    rows = Rows.of(problem)
+    setup = problem.warehouse_setup_cost
+    nested = policy == "nested"
     even = policy in ("stationary", "nested")
     local = rows.with_backlog(rows.holding) * rows.demand / 2
     shared = (rows.upstream_holding if even else rows.with_backlog(rows.upstream_holding)) * rows.demand / 2
@@ -29,11 +31,13 @@ def formulate(problem: DistributionProblem, grid: Grid, policy: str | None) -> A
         multiples = Span(1 / grid.max_ratio, 1 if nested else grid.max_ratio)
         stock = np.array([local * ratio + shared * max(1 - ratio, 0) for ratio in (1, *multiples)])
         setups = Span(*(setup + rows.setup.sum() / ratio for ratio in reversed(multiples)))
-        upstream = base_of_ratios(rows, grid, setups, Span(stock.min(axis=0).sum(), stock.max(axis=0).sum()), multiples)
+        slopes = Span(stock.min(axis=0).sum(), stock.max(axis=0).sum())
+        upstream = base_of_ratios(rows, grid, setups, slopes, multiples)
 
     model = pyo.ConcreteModel("distribution")
     intervals = Intervals(model, grid, grid.base_span([upstream, *spans], upstream))
-    model.upstream, model.row = pyo.Block(), pyo.Block(rows.names)
+    model.upstream = pyo.Block()
+    model.row = pyo.Block(rows.names)
     intervals.add(model.upstream, upstream, reference=True)
     costs = [setup * model.upstream.frequency]
     for at, retailer in enumerate(model.row.values()):

@@ -50,7 +50,8 @@ def formulate(problem: FamiliesProblem, grid: Grid) -> Any:
         leaving[start].append(family)
         arriving[end].append(family)
 
-    model.path, model.setups = pyo.ConstraintList(), pyo.ConstraintList()
+    model.path = pyo.ConstraintList()
+    model.setups = pyo.ConstraintList()
     for at, families in leaving.items():
         used, copy = (sum(getattr(family, name) for family in families) for name in ("used", "upstream"))
         model.path.add(used == (sum(family.used for family in arriving[at]) if at else 1))
@@ -60,7 +61,8 @@ def formulate(problem: FamiliesProblem, grid: Grid) -> Any:
         spans = {at: [family.span for family in families] for at, families in leaving.items()}
         model.interval = pyo.Var(list(leaving), bounds=lambda _, at: (min(spans[at]).low, max(map(max, spans[at]))))
         for at, families in leaving.items():
-            interval, idle = model.interval[at], 1 - sum(family.used for family in families)
+            interval = model.interval[at]
+            idle = 1 - sum(family.used for family in families)
             model.setups.add(interval == sum(family.interval for family in families) + idle * interval.ub)
             model.setups.add(sum(family.frequency for family in families) >= 1 / interval - idle / interval.ub)
     fewest, most = problem.count_range
@@ -71,8 +73,10 @@ def formulate(problem: FamiliesProblem, grid: Grid) -> Any:
 
 def _add_family(problem: FamiliesProblem, family: Any, size: int, echelon: float, upstream: Span) -> Any:
     """The variables and limits of one stretch. Returns its cost."""
-    setup, shared = problem.family_setup_cost, size * problem.intermediate_holding_cost
-    alone, supplied = ideal(2 * setup, shared + echelon) if setup else 0, ideal(2 * setup, echelon)
+    setup = problem.family_setup_cost
+    shared = size * problem.intermediate_holding_cost
+    alone = ideal(2 * setup, shared + echelon) if setup else 0
+    supplied = ideal(2 * setup, echelon)
     longest = (problem.batch_capacity or math.inf) / size
     ends = np.maximum(np.minimum(np.clip(upstream, alone, supplied), longest), problem.base_period or 0)
     low, high = family.span = Span(*ends.tolist())

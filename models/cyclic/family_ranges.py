@@ -23,8 +23,9 @@ class Items:
     @classmethod
     def of(cls, problem: FamiliesProblem) -> "Items":
         used = problem.demands > 0
-        names, echelon = problem.table.names[used].tolist(), problem.holding_costs - problem.intermediate_holding_cost
-        columns = problem.demands, np.maximum(echelon, 0)
+        names = problem.table.names[used].tolist()
+        echelon = np.maximum(problem.holding_costs - problem.intermediate_holding_cost, 0)
+        columns = problem.demands, echelon
         return cls(*(dict(zip(names, column[used].tolist(), strict=True)) for column in columns))
 
 
@@ -36,9 +37,13 @@ def open_ended(problem: FamiliesProblem, grid: Grid) -> bool:
 
 def family_spans(problem: FamiliesProblem, items: Items, grid: Grid) -> tuple[Span, Span]:
     """The range of the intermediate product's interval, and of any family's."""
-    total, largest, base = problem.total_demand, problem.largest_family, grid.base_period or 0.0
-    upstream_setup, setup = problem.intermediate_setup_cost, problem.family_setup_cost
-    shared, capacity = problem.intermediate_holding_cost / 2, problem.batch_capacity or math.inf
+    total = problem.total_demand
+    largest = problem.largest_family
+    base = grid.base_period or 0.0
+    upstream_setup = problem.intermediate_setup_cost
+    setup = problem.family_setup_cost
+    shared = problem.intermediate_holding_cost / 2
+    capacity = problem.batch_capacity or math.inf
     cheapest, dearest = (pick(items.echelon.values()) / 2 for pick in (min, max))
     upstream_longest = max((problem.intermediate_capacity or math.inf) / total, base)
     if grid.kind == "integer-ratio" and base:
@@ -48,14 +53,13 @@ def family_spans(problem: FamiliesProblem, items: Items, grid: Grid) -> tuple[Sp
     ceiling = _plain_cost(problem, items, min(capacity / largest, upstream_longest))
     remainder = total - (problem.fewest_families - 1) * largest
     smallest = problem.smallest_family or remainder * (_CRUMB if open_ended(problem, grid) else 1)
-    alone = Span(
-        *(float(ideal(setup, size * (shared + own))) for size, own in ((largest, dearest), (smallest, cheapest)))
-    )
+    alone = Span(float(ideal(setup, largest * (shared + dearest))), float(ideal(setup, smallest * (shared + cheapest))))
     supplied = Span(float(ideal(setup, largest * dearest)), float(ideal(setup, smallest * cheapest)))
 
     high = min(ceiling / (total * shared) if shared else math.inf, upstream_longest)
     if problem.intermediate_capacity or grid.free_ratios:
-        low, family_low = upstream_setup / ceiling, min(alone.low, upstream_setup / ceiling) / 2
+        low = upstream_setup / ceiling
+        family_low = min(alone.low, low) / 2
     else:
         low = float(ideal(upstream_setup, total * shared)) / 2 if upstream_setup else 0
         family_low = min(max(low, alone.low if setup else 0), supplied.low) / 2
@@ -74,8 +78,9 @@ def family_spans(problem: FamiliesProblem, items: Items, grid: Grid) -> tuple[Sp
 def _plain_cost(problem: FamiliesProblem, items: Items, longest: float) -> float:
     setups = problem.intermediate_setup_cost + problem.count_range[0] * problem.family_setup_cost
     stock = sum(rate * (problem.intermediate_holding_cost + items.echelon[name]) for name, rate in items.demand.items())
-    interval, base = min(float(ideal(setups, stock / 2)), longest), problem.base_period or 0.0
-    interval = finite(Span(max(interval, base), max(interval, base))).low
+    base = problem.base_period or 0.0
+    interval = max(min(float(ideal(setups, stock / 2)), longest), base)
+    interval = finite(Span(interval, interval)).low
     if base:
         interval = base * 2 ** math.floor(math.log2(interval / base))
     return setups / interval + stock / 2 * interval

@@ -1,6 +1,7 @@
 """The constant-demand formulations, by model and options."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from lotsize.base.errors import InputError
 from lotsize.core.settings import Options
 from lotsize.cyclic.base import CyclicOptions, CyclicProblem
 from lotsize.models.cyclic import distribution, families, joint, serial
+from lotsize.models.cyclic.family_decisions import family_decisions
 from lotsize.models.cyclic.intervals import Grid
+from lotsize.models.cyclic.solution import row_decisions
 
 DEFAULT_WIDEN = 4.0
 MOST_RATIO = 1_000
@@ -20,11 +23,12 @@ class Formulation(NamedTuple):
     """`scales` says that a longer base changes only the costs, and which multiples the limits allow."""
 
     formulate: Callable[[Any, Grid, str | None], Any]
+    read: Callable[[Any], dict[str, Any]] = row_decisions
     scales: bool = True
 
 
 _FORMULATIONS = {
-    "families": Formulation(families.formulate, scales=False),
+    "families": Formulation(families.formulate, family_decisions, scales=False),
     "joint": Formulation(joint.formulate),
     "distribution": Formulation(distribution.formulate),
     "serial": Formulation(serial.formulate),
@@ -48,15 +52,41 @@ def build(problem: CyclicProblem, options: Options, widen: float = DEFAULT_WIDEN
     grid = Grid(options.intervals, problem.base_period, options.max_ratio or 1, widen, split_base)
     model = _formulate(problem, grid, options.policy)
     model.options = options
+    model.read_decisions = partial(_decisions, model)
     return model
+
+
+def _decisions(model: Any) -> dict[str, Any]:
+    options = model.options.model_dump(include={"policy", "intervals"})
+    return {"options": options, **_FORMULATIONS[model.problem.model].read(model)}
 
 
 def relaxation(problem: CyclicProblem, policy: str | None = None) -> Any:
     """The convex model in which intervals may have any ratio.
 
-    Its optimum is a plan's `class_bound` for that `policy`, and without a policy the `lower_bound` on all of them.
+    Parameters
+    ----------
+    problem
+        A families, joint, distribution or serial problem.
+    policy
+        With a policy, the optimum is the `class_bound` of its plans. Without, it is the `lower_bound` on all plans.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        For `lotsize.solvers.solve_model`.
+
+    Examples
+    --------
+    With one item, it is the EOQ: `sqrt(2 * (60 + 20) * 400 * 0.1)`.
+
+    >>> import lotsize
+    >>> items = [{"name": "flour", "demand": 400, "setup_cost": 20, "holding_cost": 0.1}]
+    >>> model = relaxation(lotsize.JointProblem(major_setup_cost=60, items=items))
+    >>> round(lotsize.solvers.solve_model(model).objective, 3)
+    80.0
     """
-    if not isinstance(problem, CyclicProblem):
+    if not isinstance(problem, CyclicProblem) or problem.model not in _FORMULATIONS:
         raise InputError("relaxation takes a families, joint, distribution or serial problem; use build for the others")
     problem.options(policy=policy)
     return _formulate(problem, Grid("continuous", problem.base_period), policy)

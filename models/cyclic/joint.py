@@ -14,17 +14,20 @@ from lotsize.models.cyclic.ranges import Rows, base_of_ratios, star_spans
 
 
 def formulate(problem: JointProblem, grid: Grid, policy: str | None) -> Any:
-    rows, major = Rows.of(problem), problem.upstream_setup_cost
+    rows = Rows.of(problem)
+    major = problem.upstream_setup_cost
     stock = rows.holding * rows.demand / 2
     upstream, spans = star_spans(rows, grid, stock, stock, longest=rows.longest.min())
     if grid.free_ratios:
-        setups, ratio = rows.setup.sum(), grid.max_ratio
-        ends = Span(major + setups / ratio, major + setups), Span(stock.sum(), ratio * stock.sum())
-        upstream = base_of_ratios(rows, grid, *ends, Span(1, ratio))
+        ratio = grid.max_ratio
+        setups = Span(major + rows.setup.sum() / ratio, major + rows.setup.sum())
+        slopes = Span(stock.sum(), ratio * stock.sum())
+        upstream = base_of_ratios(rows, grid, setups, slopes, Span(1, ratio))
 
     model = pyo.ConcreteModel("joint")
     intervals = Intervals(model, grid, grid.base_span([upstream, *spans], upstream))
-    model.upstream, model.row = pyo.Block(), pyo.Block(rows.names)
+    model.upstream = pyo.Block()
+    model.row = pyo.Block(rows.names)
     intervals.add(model.upstream, upstream, reference=True)
     costs = [major * model.upstream.frequency]
     for at, item in enumerate(model.row.values()):

@@ -19,7 +19,8 @@ def times(number: Any, factor: Any) -> Any:
     if not hasattr(number, "digit"):
         number.digit = pyo.Var(range(max(int(number.amount.ub).bit_length(), 1)), domain=pyo.Binary)
         number.in_digits = pyo.Constraint(expr=number.amount == sum(2**at * on for at, on in number.digit.items()))
-    name, (low, high) = f"times_{factor.local_name}", factor.bounds
+    name = f"times_{factor.local_name}"
+    low, high = factor.bounds
     if hasattr(number, name):
         return getattr(number, name).total
     number.add_component(name, product := pyo.Block())

@@ -46,8 +46,10 @@ class Rows:
 
         Integer ratios cannot always be halved or doubled, so they keep only the limits.
         """
-        low, high = np.maximum(low / grid.widen, self.shortest), np.minimum(high * grid.widen, self.longest)
-        bad, table = np.zeros(len(self.problem.table), bool), self.problem.table
+        low = np.maximum(low / grid.widen, self.shortest)
+        high = np.minimum(high * grid.widen, self.longest)
+        table = self.problem.table
+        bad = np.zeros(len(table), bool)
         bad[self.problem.demands > 0] = high == np.inf
         table.reject(bad, "holding_cost", "its stock costs nothing, so no finite interval is best; set it, or a limit")
         bad[self.problem.demands > 0] = (low == 0) & (grid.kind != "continuous")
@@ -89,8 +91,10 @@ def star_spans(
     A row pays `local * T + shared * max(T0 - T, 0)` for its stock. Given `T0` its cost is convex, and least at the
     point nearest to `T0` between `alone` and `supplied`.
     """
-    upstream_setup, limits = rows.problem.upstream_setup_cost, (rows.shortest, rows.longest)
-    least, most = np.minimum(shared, local).sum(), np.maximum(shared, local).sum()
+    upstream_setup = rows.problem.upstream_setup_cost
+    limits = rows.shortest, rows.longest
+    least = np.minimum(shared, local).sum()
+    most = np.maximum(shared, local).sum()
     nested = nested and least > 0
     alone = np.clip(np.where((rows.setup == 0) | nested, 0, ideal(rows.setup, local)), *limits)
     supplied = np.clip(ideal(rows.setup, local - shared), *limits)

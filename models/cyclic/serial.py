@@ -26,13 +26,13 @@ def formulate(problem: SerialProblem, grid: Grid, policy: str | None) -> Any:
     if policy in ("stationary", "nested"):
         holding[:-1] = rows.holding[:-1]
     stock = holding * problem.demand / 2
-    spans, last = _spans(rows, grid, stock, collects=policy is None), Span(0, 0)
+    spans = _spans(rows, grid, stock, collects=policy is None)
+    last = Span(0, 0)
     if grid.free_ratios:
-        setups, ratio = rows.setup.sum(), grid.max_ratio
-        last = base_of_ratios(
-            rows, grid, Span(setups / ratio, setups), Span(stock[-1], ratio * stock.max()), Span(1, ratio)
-        )
-        last = last.within(*spans[-1])
+        ratio = grid.max_ratio
+        setups = Span(rows.setup.sum() / ratio, rows.setup.sum())
+        slopes = Span(stock[-1], ratio * stock.max())
+        last = base_of_ratios(rows, grid, setups, slopes, Span(1, ratio)).within(*spans[-1])
 
     model = pyo.ConcreteModel("serial")
     intervals = Intervals(model, grid, grid.base_span(spans, last))
@@ -58,7 +58,8 @@ def formulate(problem: SerialProblem, grid: Grid, policy: str | None) -> Any:
 def _spans(rows: Rows, grid: Grid, stock: Floats, collects: bool) -> list[Span]:
     """The stages with the longest interval are some first ones, and can be halved together. Those with the shortest
     are some last ones, and can be doubled together."""
-    first_setups, last_setups = np.cumsum(rows.setup), np.cumsum(rows.setup[::-1])[::-1]
+    first_setups = np.cumsum(rows.setup)
+    last_setups = np.cumsum(rows.setup[::-1])[::-1]
     if collects:
         limit = np.maximum.accumulate(np.where(rows.setup > 0, rows.longest, 0))
     else:
