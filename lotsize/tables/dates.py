@@ -11,19 +11,20 @@ import numpy as np
 from lotsize.tables.numerals import unwrapped
 
 _MONTH_NAMES = (
-    "january januar janvier enero",
-    "february februar février febrero",
-    "march märz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
+    "january januar janvier enero janeiro январь января",
+    "february februar février febrero fevereiro февраль февраля",
+    "march märz mrz mars marzo março март марта",
+    "april avril abril апрель апреля",
+    "may mai mayo maio май мая",
+    "june juni juin junio junho июнь июня",
+    "july juli juillet julio julho июль июля",
+    "august août agosto август августа",
+    "september septembre septiembre setembro сентябрь сентября",
+    "october oktober octobre octubre outubro октябрь октября",
+    "november novembre noviembre novembro ноябрь ноября",
+    "december dezember décembre diciembre dezembro декабрь декабря",
 )
+_FILLERS = ("st", "nd", "rd", "th", "of", "de", "\u0433", "года")
 _CLOCK = re.compile(
     r"(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
 )
@@ -79,7 +80,7 @@ def _from_text(text: str, order: str | None) -> datetime.date | None:
     if match := re.fullmatch(r"((?:19|20)\d\d)(\d\d)?(\d\d)?(?:\.0)?", text):
         return datetime.date(int(match[1]), int(match[2] or 1), int(match[3] or 1))
     numbers = re.findall(r"\d+", text)
-    words = [word for word in re.findall(r"[^\W\d_年月日]+", text) if word not in ("st", "nd", "rd", "th", "of", "de")]
+    words = [word for word in re.findall(r"[^\W\d_年月日]+", text) if word not in _FILLERS]
     if not 1 <= len(numbers) <= 3 or len(words) > 1:
         return None
     year = _year(numbers.pop(0 if len(numbers[0]) == 4 else -1))

@@ -11,9 +11,10 @@ from lotsize.base.arrays import Floats
 
 OTHER_MARK = {".": ",", ",": "."}
 CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₫₴฿₱₦"
-CURRENCY_WORDS = re.findall(
-    r"\w+", "usd eur gbp jpy cny rmb chf cad aud nzd inr sek nok dkk pln czk huf brl mxn zar sgd hkd krw kr zł kč fr rs"
-)
+CURRENCY_WORDS = [
+    *re.findall(r"\w+", "usd eur gbp jpy cny rmb chf cad aud nzd inr sek nok dkk pln czk huf brl mxn zar sgd hkd krw"),
+    *("rub", "\u0440\u0443\u0431", "kr", "zł", "kč", "fr", "rs"),
+]
 _CURRENCY = rf"(?:(?:us|ca?|au?|nz|hk|r|s)?[{CURRENCY_SIGNS}元円]|(?:{'|'.join(CURRENCY_WORDS)})\.?)"
 _SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": "", "\u200e": "", "\ufeff": ""})
 # 1,234 is a thousand and more in London, and little more than one in Paris.

@@ -16,6 +16,7 @@ from lotsize.tables.headers import read_header
 
 _NUMBERED = re.compile(r"(\D*)(\d+)")
 _COUNTED = re.compile(r"(?:[dmpqtw]|wk|cw|kw|fy|day|week|month|quarter|year|period)?[\s_.+-]*\d+", re.IGNORECASE)
+_COUNTED_IN_WORDS = re.compile(r"(?:day|week|month|quarter|year|period) \d+")
 _LONGER = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -31,11 +32,12 @@ _WEEKDAY = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)
 
 def is_period_label(header: str) -> bool:
     """
-    >>> [is_period_label(text) for text in ("W12", "2027-01", "Mar (promo)", "7", "Total", "Address 2")]
+    >>> [is_period_label(text) for text in ("W12", "2027-01", "Mar (promo)", "Semana 7", "Total", "Address 2")]
     [True, True, True, True, False, False]
     """
     text = _bare(header)
-    return bool(_COUNTED.fullmatch(text) or _WEEKDAY.fullmatch(text) or _month(text) or parse_date(text))
+    is_counted = _COUNTED.fullmatch(text) or _COUNTED_IN_WORDS.fullmatch(" ".join(read_header(text).words))
+    return bool(is_counted or _WEEKDAY.fullmatch(text) or _month(text) or parse_date(text))
 
 
 def refuse_subtotals(labels: Sequence[str], source: str) -> None:

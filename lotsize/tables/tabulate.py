@@ -1,5 +1,6 @@
 """From rows, a DataFrame or a file's cells to a checked table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -61,6 +62,10 @@ def build_table(
         if defaults.get(column.name) is not None
     }
     matches = match_headers(raw, columns, table_format, fills)
+    if time_unit is None and (unusable := _unusable_times(raw, columns, table_format, matches)):
+        skip = [*table_format.skip, *(at + 1 for at in unusable)]
+        matches = match_headers(raw, columns, table_format.model_copy(update={"skip": skip}), fills)
+        setting_notes += [f"'{header_label(raw, at)}' is not used; set time_unit to use it." for at in unusable]
     positions = matches.positions
     notes = [*raw.notes, *matches.notes, *setting_notes]
     labels = {name: header_label(raw, found[0]) for name, found in positions.items()}
@@ -95,6 +100,17 @@ def build_table(
         notes += check_holding_rate(data["holding_rate"], time_unit)
     bare = frozenset(wanted[at].name for at in cells if cells[at].bare_time)
     return Table(raw.source, raw.rows, data, labels, tuple(dict.fromkeys(notes)), raw.path, bare, matches.uses)
+
+
+def _unusable_times(raw: RawTable, columns: Sequence[Column], table_format: TableFormat, matches: Matches) -> list[int]:
+    """The dispensable columns that state a unit of time, and that the user has not asked for."""
+    names = [column.name for column in columns if column.dispensable and column.name not in table_format.columns]
+    return [
+        at
+        for name in (() if raw.strict else names)
+        for at in matches.positions.get(name, ())
+        if read_header(raw.headers[at]).time_unit or re.search("[a-z]{2}", Cells(raw.cells[at]).text, re.IGNORECASE)
+    ]
 
 
 def _unit_faults(

@@ -11,14 +11,12 @@ from lotsize.tables.columns import RawTable
 from lotsize.tables.formats.layout import rows_text
 from lotsize.tables.numerals import proven_marks
 
-_WORDS = (
-    r"(?:grand |sub[- ]?)?total(?:s|e|es|t|aal)?|totaal|sum|summe|summa|suma|gesamt(?:summe|ergebnis)?|合计|合計|итого"
-)
+_WORDS = r"(?:grand |sub[- ]?)?total(?:s|e|es|t|aal)?|totaal|sum|summe|summa|suma|gesamt(?:summe|ergebnis)?|合计|合計|итого|всего"
 # "Total" alone must be explained. "Total Care" and "Acme Total" are names, unless their figures add up.
 _PLAIN = re.compile(rf"(?:{_WORDS})\W*(?:\(.*\))?", re.IGNORECASE)
 _MENTION = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:average|avg|mean|median|count|min|max|minimum|maximum)\W*", re.IGNORECASE)
-_STEMS = ("tota", "sum", "gesamt", "合", "итого")
+_STEMS = ("tota", "sum", "gesamt", "合", "итого", "всего")
 
 
 def without_totals(table: RawTable, totals_row: bool | None) -> RawTable:

@@ -54,13 +54,15 @@ class Doubts:
 
     def possible(self, one: Field) -> list[str]:
         """The columns that a header may stand for, the likeliest first."""
+        is_time = one.says("time", "date")
+        hinted = [name for name in cued(one.label) if not (is_time and name in (*COUNTS, "capacity"))]
         if one.meaning is None:
-            return [] if is_harmless(one.label) else cued(one.label)
+            return [] if is_harmless(one.label) else hinted
         if one.meaning == "available":
             return ["on_hand"]
         # Min and Max together are levels of stock. Either alone may as well be a limit.
-        is_a_level = one.meaning in _LEVELS and _LEVELS <= {other.meaning for other in self.fields}
-        return [one.meaning] if is_a_level or one.meaning in self.names else [one.meaning, *cued(one.label)]
+        is_a_level = one.meaning in _LEVELS and {other.meaning for other in self.fields} >= _LEVELS
+        return [one.meaning] if is_a_level or one.meaning in self.names else [one.meaning, *hinted]
 
     def _is_absent(self, name: str) -> bool:
         return name in self.names and name not in self.placed
@@ -131,8 +133,6 @@ class Doubts:
             if name in STOCK_MOVEMENTS and (self.placed.get("on_hand") or "on_order" in self.names):
                 return self._stock(one, name)
             if self._is_absent(name) and name not in LABELS:
-                if one.says("time", "date") and name in (*COUNTS, "capacity"):
-                    continue
                 if one.header.time_unit and name in COUNTS:
                     return Doubt(f"may be {name}, in {one.header.time_unit}s; to use it, give it in units.")
                 return self._may_be(name, one)
