@@ -112,7 +112,7 @@ class DynamicPlan(Plan):
         return Display(f"Plan for {size}", self._headline(), facts, sheets, notes, self._charts, problem.time_unit)
 
     def _headline(self) -> str:
-        if faults := self.replay.shortages + self.replay.overloads:
+        if faults := self.replay.faults:
             return f"This plan cannot be carried out: {first_of(faults)}."
         cost = f"This plan costs {amount(self.cost)}"
         if self.status == Status.OPTIMAL:

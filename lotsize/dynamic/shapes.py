@@ -22,7 +22,7 @@ from lotsize.tables.tabulate import build_table
 Labels = tuple[str, ...]
 _QUANTITIES = ("demand", "on_order")
 _SHARED = (Column("capacity", required=False), Column("major_setup_cost", required=False))
-_UNSUPPORTED = [Column(name, required=False) for name in ("capacity", "min_order", "pack_size", "max_interval")]
+_UNSUPPORTED = [Column(name, required=False) for name in ("capacity", "max_interval")]
 _DASH = re.compile("^[-\u2013\u2014]$", re.MULTILINE)
 
 
@@ -44,7 +44,8 @@ def read_any_shape(
     periods: Labels | None,
 ) -> Reading:
     """Given `periods` fix which the periods are, in order."""
-    wanted = [*columns, *_SHARED, Column("period", "text")]
+    columns = [replace(column, required=True) if column.name == "demand" else column for column in columns]
+    wanted = [*columns, *_shared(columns), Column("period", "text")]
     found = match_headers(raw, wanted, table_format, defaults).positions
     if found.get("period") and len(raw.rows) and (dated := with_years(raw, found["period"][0])) is not raw:
         raw, found = dated, match_headers(dated, wanted, table_format, defaults).positions
@@ -65,7 +66,14 @@ def read_any_shape(
     labelled = [at for at in spare if (raw.headers[at] in periods if periods else is_period_label(raw.headers[at]))]
     if labelled and "demand" not in found:
         return reader.wide(raw, labelled)
-    return Reading(reader.build(raw, list(columns), {}, defaults), periods)
+    # A component may have no demand of its own. The problem checks the empty cells, once it knows the bill.
+    lenient = [replace(column, required=False) if column.name == "demand" else column for column in columns]
+    return Reading(reader.build(raw, lenient if "demand" in found else columns, {}, defaults), periods)
+
+
+def _shared(columns: Sequence[Column]) -> list[Column]:
+    """The columns that hold a setting by period. Where items are in groups, a major cost is the group's."""
+    return [column for column in _SHARED if column.name not in {own.name for own in columns}]
 
 
 @dataclass(frozen=True)
@@ -129,7 +137,7 @@ class _Reader:
             for column in self.columns
             if column.name != "name"
         ]
-        rows = self.build(raw, [*columns, *_SHARED], places, {})
+        rows = self.build(raw, [*columns, *_shared(self.columns)], places, {})
         if name is None:
             rows = replace(rows, data={**rows.data, "name": np.full(len(rows), rows.headers["demand"], object)})
         items, names = pd.factorize(rows.names)
@@ -149,7 +157,8 @@ class _Reader:
         )
         table = build_table(gathered, self.columns, TableFormat(), self.defaults, self.time_unit)
         headers = {**table.headers, **{column.name: rows.headers[column.name] for column in present}}
-        shared = {column.name: grid.for_all_items(column.name, labels) for column in _SHARED if column.name in rows}
+        settings = [column.name for column in _shared(self.columns) if column.name in rows]
+        shared = {key: grid.for_all_items(key, labels) for key in settings}
         notes = (*grid.notes(labels), *(f"Took '{rows.headers[key]}' to be shared by all items." for key in shared))
         return Reading(replace(rows, rows=table.rows, data=table.data, headers=headers, notes=notes), labels, shared)
 
@@ -183,6 +192,8 @@ class _Grid:
         values = self.rows[column.name]
         if column.name in _QUANTITIES:
             return objects(list(self._totals(np.nan_to_num(values))))
+        if column.kind in ("text", "pairs"):
+            return self._same_in_each_row(column.name)
         given = ~np.isnan(values)
         single = np.full(self.shape[0], np.nan)
         single[self.items[given][::-1]] = values[given][::-1]
@@ -200,6 +211,17 @@ class _Grid:
             place = self.rows.place(int((self.items == item).argmax()), column.name)
             raise InputError(f"{place}: varies by period, and has no value for '{labels[time]}'; add one")
         return objects([by_period[item] if varies[item] else single[item] for item in range(self.shape[0])])
+
+    def _same_in_each_row(self, key: str) -> Any:
+        """A cell for each item from a column of text or of pairs, which any of its rows may give."""
+        cells = [row.get(key) for row in replace(self.rows, data={key: self.rows[key]}).to_rows()]
+        single: list[Any] = [None] * self.shape[0]
+        for item, cell in zip(self.items.tolist(), cells, strict=True):
+            single[item] = single[item] or cell
+        differs = [cell is not None and cell != single[item] for item, cell in zip(self.items, cells, strict=True)]
+        if key != "description":
+            self.rows.reject(np.array(differs), key, "differs from the item's earlier row; give it once for each item")
+        return objects(single)
 
     def for_all_items(self, key: str, labels: Labels) -> tuple[float, ...]:
         """A column that has one value in each period."""

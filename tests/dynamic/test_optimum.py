@@ -11,9 +11,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import lotsize
 from lotsize.dynamic import wagner_whitin as kernel
+from lotsize.dynamic.mrp import RULES
 from lotsize.dynamic.net import net_problem
-from lotsize.dynamic.rules import RULES
-from lotsize.models import dynamic as formulation
+from lotsize.models.dynamic import facility_location as formulation
 from lotsize.studies.instances import random_problem
 
 

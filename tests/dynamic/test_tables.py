@@ -127,7 +127,7 @@ def test_a_column_of_capacities_is_kept_to(read, text):
 
 
 def test_a_limit_that_the_model_lacks_is_pointed_out(read):
-    assert "does not keep to 'MOQ'" in read("name,MOQ,Jan,Feb / a,50,1,2").table.notes[-1]
+    assert "does not keep to 'Shelf life'" in read("name,Shelf life,Jan,Feb / a,50,1,2").table.notes[-1]
 
 
 def test_dated_periods_keep_their_dates_across_a_weekend(read):

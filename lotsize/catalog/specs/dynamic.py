@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lotsize.catalog.dynamic import engine, instances
-from lotsize.catalog.spec import ModelSpec, refuse_widen
+from lotsize.catalog.spec import ModelSpec
 from lotsize.core.check import Check
 from lotsize.core.settings import Options
 from lotsize.dynamic.problem import METHODS, DynamicProblem
@@ -27,21 +27,22 @@ class DynamicSpec(ModelSpec[DynamicProblem]):
         return checks(problem, plan, claims, time_limit)
 
     def formulation(self, problem: DynamicProblem, options: Options, widen: float | None) -> Any:
-        from lotsize.models.dynamic import build
+        from lotsize.models.dynamic.formulate import build
 
-        refuse_widen(widen)
-        return build(problem, options)
+        return build(problem, widen)
 
     def kind_of(self, problem: DynamicProblem) -> str:
         """Problems that share a limit are scored apart from those that do not."""
         if not problem.coupled:
             return "dynamic"
-        return "dynamic-joint" if problem.capacity is None else "dynamic-capacity"
+        if len(problem.bill):
+            return "dynamic-bom"
+        return "dynamic-capacity" if problem.resource_names else "dynamic-joint"
 
     def methods_for(self, problem: DynamicProblem, options: Mapping[str, Any]) -> list[str]:
-        if problem.capacity is not None:
+        if problem.resource_names:
             return ["best", "exact", "fix-and-optimise"]
-        apart = ["published"] if problem.coupled else ["published", "fix-and-optimise"]
+        apart = ["published"] if problem.coupled else ["published", "fix-and-optimise", "level-by-level"]
         return [method for method in METHODS if method not in apart]
 
 

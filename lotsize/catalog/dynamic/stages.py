@@ -1,0 +1,84 @@
+"""The stages of the search for one block of items: a start, heuristics with their bounds, and the MILP."""
+
+import math
+
+from lotsize.base.arrays import Floats
+from lotsize.base.deadline import Deadline, OutOfTime
+from lotsize.base.errors import InputError
+from lotsize.dynamic import lagrangian
+from lotsize.dynamic.mrp import mrp_run
+from lotsize.dynamic.problem import DynamicOptions
+from lotsize.dynamic.search import Search
+from lotsize.dynamic.top_up import top_up
+
+# A search that cannot prove optimality stops this close to its bound, unless it is told otherwise.
+HEURISTIC_GAP = 1e-4
+# Up to this many items times periods, the MILP is done before compiled heuristics have loaded.
+SMALL_BLOCK = 60
+# Counted in the MILP's shares: up to the first it needs no help, and past the second it does not repay its building.
+SMALL_MODEL = 1000
+SHARES_PER_SECOND = 2000
+# Up to this size, fix-and-optimise works on the whole model.
+MEDIUM_MODEL = 10_000
+# A model of this many shares takes about 2 GB.
+LARGEST_MODEL = 400_000
+
+
+def start(search: Search, separate: Floats) -> None:
+    """First orders and a first bound, from the items' `separate` optima or from an MRP run."""
+    net = search.net
+    if len(net.bill):
+        search.offer(mrp_run(net, "level-by-level"))
+        if search.breach:
+            search.offer(mrp_run(net, "lot-for-lot"))
+    else:
+        search.offer(top_up(net, separate))
+        search.prove(float(net.item_costs(separate).sum()))
+
+
+def run_bound(search: Search, deadline: Deadline) -> None:
+    lagrangian.raise_bound(search, deadline, plan=False) if not len(search.net.bill) else None
+
+
+def run_heuristics(search: Search, deadline: Deadline) -> None:
+    net = search.net
+    if not len(net.bill):
+        lagrangian.raise_bound(search, deadline)
+
+
+def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str | None:
+    """Parts of the MILP, then the whole of it, each only while the gap is open. Returns how the whole ended."""
+    if deadline.passed:
+        return None
+    from lotsize.catalog.dynamic.exact import Milp
+    from lotsize.catalog.dynamic.fix_and_optimise import fix_and_optimise
+    from lotsize.models.dynamic.facility_location import share_count
+
+    net, method = search.net, options.method
+    size = share_count(net)
+    if method == "exact" and size > LARGEST_MODEL:
+        raise InputError(f"method: the exact model would have {size:,} variables, too many to build; use best")
+    affordable = size <= min(max(SHARES_PER_SECOND * deadline.left, SMALL_MODEL), LARGEST_MODEL)
+    has_plan = search.cost < math.inf
+    whole = method == "exact" or (method == "best" and affordable) or (not has_plan and size <= LARGEST_MODEL)
+    # A few items cannot move a major setup that the others keep.
+    parts_help = has_plan and (not net.classic or net.limited or method == "fix-and-optimise")
+    if not whole:
+        if options.gap is None:
+            search.gap = HEURISTIC_GAP
+        if parts_help:
+            fix_and_optimise(search, deadline, patience=3 if method == "fix-and-optimise" else math.inf)
+        return None
+    try:
+        milp = Milp(net, deadline)
+    except OutOfTime:
+        return None
+    if parts_help and size > SMALL_MODEL:
+        fix_and_optimise(search, deadline.share(0.4), patience=1, whole=milp if size <= MEDIUM_MODEL else None)
+    if search.closed:
+        return None
+    answer = milp.solve(deadline, search.gap / 2, None if search.breach else search.orders)
+    if answer.orders is not None:
+        search.offer(answer.orders)
+    search.prove(answer.bound)
+    return answer.status if search.breach else None
