@@ -111,8 +111,9 @@ class Cells:
         """Where the cells that hold text are, and their texts."""
         if self.values.dtype.kind not in "OUT":
             return np.arange(0), []
+        positions = np.arange(len(self.values))
         try:
-            positions, texts = np.arange(len(self.values)), list(map(str.strip, self._objects.tolist()))
+            texts = list(map(str.strip, self._objects.tolist()))
         except TypeError:
             positions = np.flatnonzero(self.of_type(str))
             texts = list(map(str.strip, self._objects[positions].tolist()))
@@ -183,7 +184,8 @@ class Cells:
             cause = f"{{}} does not fit the decimal {_MARK_NAMES[mark]} in use; correct it"
             self.reject(other, f'{cause}, or set decimal = "{OTHER_MARK[mark]}"')
             self.reject(unread, "{} is not a number; enter one")
-        if len(signs := sorted((sign for sign in CURRENCY_SIGNS if sign in self.text), key=self.text.count)) > 1:
+        signs = sorted((sign for sign in CURRENCY_SIGNS if sign in self.text), key=self.text.count)
+        if len(signs) > 1:
             rarer = re.compile(f"[{''.join(signs[:-1])}]")
             self.reject(self.where(rarer), f"{{}} is not in {signs[-1]} like the others; use one currency")
 

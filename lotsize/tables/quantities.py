@@ -45,7 +45,8 @@ class NumberColumn:
 
     def read(self, notation: Notation, notes: list[str]) -> Floats:
         """The numbers, with NaN for empty cells. A series has one row for each cell. Faults go to `cells`."""
-        column, entries = self.column, self.entries
+        column = self.column
+        entries = self.entries
         if notation.doubtful:
             entries.reject_two_way(notation.doubtful)
         in_words = entries.take_periods(notation.mark, self.time_unit) if column.kind == "period" else None

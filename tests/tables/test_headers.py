@@ -38,7 +38,7 @@ def offered(message):
         "lead_time": "Supplier lead time days|Lieferzeit (Tage)|Délai (jours)|Prazo de entrega|Срок поставки, дн.",
         "on_order": "QTYONORDER|Open PO qty|Offene Bestellungen",
         "quantity": "QUANTITYORDERED|Menge|Quantité|Cantidad|Quantidade|Количество",
-        "unit_cost": "Einkaufspreis|Prix d'achat|Costo unitario|Custo unitário|Цена, руб.",
+        "unit_cost": "Einkaufspreis|Prix d'achat|Costo unitario|Custo unitário|Цена, \u0440\u0443\u0431.",
         "name": "Artikelnummer|Référence article|Código de producto|Código do produto|Артикул",
         "parent": "Parent item|Baugruppe",
         "price_breaks": "Quantity breaks|Staffelpreise",

@@ -24,6 +24,8 @@ Columns = tuple[NDArray[Any], ...]
 # The careful reader sees this many lines first. It finds the header, and shows which columns hold plain numbers.
 HEAD_LINES = 1000
 _PLAIN_NUMBER = re.compile(r"(?:-?(?:0|[1-9]\d*)(?:[.,]\d+)?)?")
+# Order numbers only need telling apart.
+_AS_WRITTEN = LABELS - {"order_number"}
 
 
 def read_in_bulk(file: Delimited, table_format: TableFormat) -> RawTable | None:
@@ -73,7 +75,7 @@ def _has_plain_figures(head: RawTable, at: int, table_format: TableFormat) -> bo
     """Codes such as 007 or 1.10 must stay as they are written, so the header has to say that these are figures."""
     header = head.headers[at]
     given = [name for name, headers in table_format.columns.items() if headers in (header, at + 1)]
-    are_figures = all(name and name not in LABELS for name in given or [meaning(header)])
+    are_figures = all(name and name not in _AS_WRITTEN for name in given or [meaning(header)])
     # Under "%", numbers in text are read otherwise than a workbook's.
     return are_figures and not read_header(header).percent and all(map(_PLAIN_NUMBER.fullmatch, head.cells[at]))
 
@@ -120,7 +122,8 @@ class _Body:
 
     def _is_rectangular(self, columns: Columns) -> bool:
         """Pandas pads a short line, and cuts a long one that starts one of its batches."""
-        text, delimiter = self.file.text, self.file.delimiter
+        text = self.file.text
+        delimiter = self.file.delimiter
         start = 0
         for _ in range(self.above):
             start = text.index("\n", start) + 1

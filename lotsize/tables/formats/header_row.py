@@ -32,7 +32,9 @@ def header_position(rows: list[list[Any]], table_format: TableFormat) -> int:
         is_wide = is_full or known > 1
         known = known if is_wide else 0
         if (known, is_wide, filled[at]) > (best_known, best_is_wide, filled[best]):
-            best, best_known, best_is_wide = at, known, is_wide
+            best = at
+            best_known = known
+            best_is_wide = is_wide
     return best
 
 

@@ -19,8 +19,12 @@ _REMARK = re.compile(r"#+ |[*`]|(?:sources?|notes?) ?:", re.IGNORECASE)
 _MOST_FOOTNOTES = 20
 # What a formula shows when the cells that it refers to are empty.
 _RESULT_OF_NOTHING = re.compile(
-    r"[^\w#]*(?:0[0.,:]*\W*(?:[a-z]{3})?)?|#[^\W\d][\w/]*[!?]?|false|=\(.*\)|00?\W0?1\W(?:19)?00|0?1\W00?\W(?:19)?00",
-    re.IGNORECASE,
+    r"""
+    [^\w\#]* (?: 0[0.,:]* \W* (?:[a-z]{3})? )?  # a dash, or zero in any format
+    | \#[^\W\d][\w/]*[!?]? | false | =\(.*\)    # an error, or no result
+    | (?: 00?\W0?1 | 0?1\W00? ) \W (?:19)?00    # zero shown as a date
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
 
 

@@ -11,11 +11,16 @@ from lotsize.tables.columns import RawTable
 from lotsize.tables.formats.layout import rows_text
 from lotsize.tables.numerals import proven_marks
 
-_WORDS = r"(?:grand |sub[- ]?)?total(?:s|e|es|t|aal)?|totaal|sum|summe|summa|suma|gesamt(?:summe|ergebnis)?|合计|合計|итого|всего"
+_WORDS = (
+    r"(?:grand |sub[- ]?)?total(?:s|e|es|t|aal)?|totaal|sum|summe|summa|suma|gesamt(?:summe|ergebnis)?"
+    r"|合计|合計|итого|всего"
+)
 # "Total" alone must be explained. "Total Care" and "Acme Total" are names, unless their figures add up.
 _PLAIN = re.compile(rf"(?:{_WORDS})\W*(?:\(.*\))?", re.IGNORECASE)
 _MENTION = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:average|avg|mean|median|count|min|max|minimum|maximum)\W*", re.IGNORECASE)
+_SHOWN_ROUNDED = 1e-2
+_EXACT = 1e-6
 _STEMS = ("tota", "sum", "gesamt", "合", "итого", "всего")
 
 
@@ -78,7 +83,9 @@ def _sums(table: RawTable, labels: dict[int, str]) -> Flags:
     figures = np.array([_readings(cells) for cells in numeric]).reshape(len(numeric), 2, len(table.rows)).T
     above = figures.cumsum(axis=0) - figures
     found = np.zeros(len(table.rows), bool)
-    start, counted_twice, sure = 0, np.zeros(figures.shape[1:]), False
+    start = 0
+    counted_twice = np.zeros(figures.shape[1:])
+    sure = False
     for at, label in labels.items():
         plain = bool(_PLAIN.fullmatch(label))
         given = figures[at] != 0
@@ -86,11 +93,13 @@ def _sums(table: RawTable, labels: dict[int, str]) -> Flags:
         # A lone "Total" at the end needs one column to agree, even if its figures were rounded for display.
         needed = min(count, 1) if plain and _is_lone_end(table, at) else count // 2 + 1
         sums = np.array([above[at] - above[start], above[at] - counted_twice])
-        agree = given & np.isclose(sums, figures[at], rtol=1e-2 if plain else 1e-6, atol=0)
+        agree = given & np.isclose(sums, figures[at], rtol=_SHOWN_ROUNDED if plain else _EXACT, atol=0)
         if at and agree.any(axis=1).sum(axis=1).max() >= needed:
             # Two items may well have the same figures, so the total of one row proves nothing.
             sure |= plain or at - start > 1
-            found[at], start, counted_twice = True, at + 1, counted_twice + figures[at]
+            found[at] = True
+            start = at + 1
+            counted_twice += figures[at]
     return found & sure
 
 

@@ -42,6 +42,8 @@ class Grade(NamedTuple):
 def graded(column: Column, fields: Sequence[Field], dates: Field | None) -> dict[Field, Grade]:
     """The fields that may be `column`. `dates` are those of the rows, if the table has a row for each item and date."""
     ranks = {one: step for one in fields if (step := rank(one.label, column.name)) is not None}
+    if list(ranks.values()) == [0]:
+        return dict.fromkeys(ranks, Grade(Fit.NAMED, 0))
     grades = {}
     for one, step in ranks.items():
         rivals = [other for other in ranks if other is not one]

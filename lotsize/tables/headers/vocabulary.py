@@ -101,7 +101,9 @@ class Vocabulary:
         self._languages = [Language([english], self.known)]
         self._languages += [Language([file["words"], english], self.known) for file in files[1:] if "words" in file]
         self.fillers = {word for file in files for (word, *_) in _spelled(file.get("lists", {}).get("fillers", ""))}
-        self.qualifiers, self.cues, self.lists = (self._merged(files, key) for key in ("qualifiers", "cues", "lists"))
+        self.qualifiers = self._merged(files, "qualifiers")
+        self.cues = self._merged(files, "cues")
+        self.lists = self._merged(files, "lists")
         self.topics = self._merged(files, "topics") | self.cues
         self.columns: dict[str, dict[Phrase, int]] = {}
         for file in files:
