@@ -8,13 +8,23 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function, **options: Any) -> Function:
+def compiled(function: Function, helpers: tuple[Callable[..., Any], ...] = (), **options: Any) -> Function:
     """`function` in machine code, with `options` for `numba.njit`. Each function is compiled once.
 
     As a decorator, it loads Numba with the module. Where small inputs are done sooner in plain Python, call it at
-    the point of use instead.
+    the point of use instead, and name the plain functions that it calls as `helpers`. Keep those in its own file:
+    Numba renews its cache only when that file changes.
     """
+    for helper in helpers:
+        _make_callable(helper)
     return cast(Function, _compile(function, **options))
+
+
+@cache
+def _make_callable(helper: Callable[..., Any]) -> None:
+    from numba.extending import register_jitable
+
+    register_jitable(helper)
 
 
 @cache
