@@ -1,5 +1,7 @@
 """Hypothesis strategies for the keys of small constant-demand problems."""
 
+import math
+
 from hypothesis import strategies as st
 
 
@@ -37,11 +39,34 @@ def networks(draw, models=("joint", "distribution", "serial"), limits=False, bas
     return keys | {"warehouse_setup_cost": draw(amounts(2, 200)), "warehouse_holding_cost": upstream, "retailers": rows}
 
 
+def rows_of(keys):
+    return next(keys[key] for key in ("items", "retailers", "stages") if key in keys)
+
+
+@st.composite
+def feasible_networks(draw, models=("joint", "distribution", "serial"), packs=False, wide=False, most=3):
+    """Networks whose limits all allow one common interval. `wide` limits allow twice that interval too."""
+    keys = draw(networks(models, base=True, most=most))
+    interval = keys["base_period"] * draw(st.sampled_from([1, 2, 4])) if "base_period" in keys else draw(amounts(1, 4))
+    for row in rows_of(keys):
+        quantity = row.get("demand", keys.get("demand")) * interval
+        pack = quantity
+        if packs and keys["model"] != "serial" and draw(st.integers(0, 3)):
+            pack = row["pack_size"] = draw(amounts(1, 9))
+        room = draw(st.sampled_from([2, 3] if wide else [1, 1.3, 3]))
+        limits = {"capacity": st.just(math.ceil(quantity * room / pack) * pack)}
+        if pack <= quantity:
+            least = math.floor(quantity / pack) * pack * draw(st.sampled_from([1, 0.8, 0.3]))
+            limits |= {"min_order": st.just(least), "max_interval": st.just(interval * room)}
+        row |= draw(some(**limits))
+    return keys
+
+
 FEW_UNITS = st.integers(1, 2)
 
 
 @st.composite
-def families(draw, demands=FEW_UNITS, valid=False, **optional):
+def families(draw, demands=FEW_UNITS, free_count=False, **optional):
     rows = draw(st.lists(st.tuples(demands, amounts(0, 8)), min_size=1, max_size=3))
     total = int(sum(demand for demand, _ in rows)) or 1
     keys = {
@@ -53,6 +78,6 @@ def families(draw, demands=FEW_UNITS, valid=False, **optional):
     }
     count = st.integers(1, min(total, 4))
     sizes = st.integers(-(-total // 3), total + 1)
-    if not valid:
+    if not free_count:
         keys |= draw(some(family_count=count) | some(min_families=count, max_families=count))
     return keys | draw(some(batch_capacity=amounts(3, 14), max_family_demand=sizes, **optional))

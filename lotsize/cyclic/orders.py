@@ -73,7 +73,9 @@ def _supply(problem: CyclicProblem, schedule: Schedule, policy: str) -> Supply:
     if partition := schedule.partition:
         supply = supply.split(partition.item, partition.demand, schedule.intervals[partition.family])
     if problem.stocks_upstream:
-        return supply.with_store(f"({problem.words.upstream})", schedule.upstream_interval, *problem.upstream_stock)
+        supply = supply.with_store(f"({problem.words.upstream})", schedule.upstream_interval, *problem.upstream_stock)
+    if partition and schedule.offsets is not None:
+        supply = replace(supply, offsets=np.append(schedule.offsets[partition.family], 0))
     return supply
 
 

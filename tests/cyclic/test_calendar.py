@@ -6,7 +6,7 @@ import holidays
 import numpy as np
 import pandas as pd
 import pytest
-from cyclic_instances import amounts, families, networks
+from cyclic_instances import amounts, families, networks, rows_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -89,9 +89,9 @@ def test_the_command_takes_an_export_with_stock_and_lead_times(cli, tmp_path):
 @st.composite
 def stocked(draw):
     """Problems without backlog, in which every row has the stock to last until an order can reach it."""
-    keys = draw(networks(base=True) | families(valid=True)) | {"time_unit": "week"}
+    keys = draw(networks(base=True) | families(free_count=True)) | {"time_unit": "week"}
     keys.pop("backorder_cost", None)
-    rows = next(keys[key] for key in ("items", "retailers", "stages") if key in keys)
+    rows = rows_of(keys)
     for row in rows:
         row.pop("backorder_cost", None)
         row["lead_time"] = draw(amounts(0, 2))

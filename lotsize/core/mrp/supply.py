@@ -46,6 +46,8 @@ class Supply:
         One entry for each link: every unit of the parent draws `usage` of the component when it is ordered.
     delay
         Puts off the whole cycle, if `on_hand` is None. Customers wait meanwhile.
+    offsets
+        How long after the cycle's start each node's first regular order comes. Stock on hand should last until then.
     """
 
     names: Objects
@@ -63,6 +65,7 @@ class Supply:
     usage: Floats = field(default_factory=_no_links)
     base_period: float | None = None
     delay: float = 0.0
+    offsets: Floats | float = 0.0
     notes: tuple[str, ...] = ()
 
     @classmethod
@@ -103,7 +106,7 @@ class Supply:
         """For each node, the last time at which the cycle can start before its customers would go short."""
         stock = self.backlog + (0 if self.on_hand is None else self.on_hand)
         lasts = np.divide(stock, self.demand, out=np.full(len(stock), np.inf), where=self.demand > 0)
-        return lasts - self.lead_time + self.head_starts
+        return lasts - self.offsets - self.lead_time + self.head_starts
 
     @cached_property
     def latest_start(self) -> float:
