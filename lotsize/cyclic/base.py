@@ -23,7 +23,11 @@ EXTREME = 1e50
 
 DEMAND = Column("demand")
 SETUP = Column("setup_cost")
-STOCK = (Column("on_hand", required=False, sign="any"), Column("lead_time", "period", required=False, dispensable=True))
+STOCK = (
+    Column("on_hand", required=False, sign="any"),
+    Column("on_order", required=False),
+    Column("lead_time", "period", required=False, dispensable=True),
+)
 COMMON = (
     *(Column(name, required=False) for name in ("holding_cost", "echelon_holding_cost", "holding_rate", "unit_cost")),
     Column("current_interval", "period", required=False, sign="positive"),

@@ -32,6 +32,12 @@ def test_stock_and_lead_time_date_the_first_order():
     assert orders["arrives"].dt.strftime("%d %b").tolist() == ["25 Jan", "01 Feb"]
 
 
+def test_what_is_on_order_counts_as_stock():
+    calendar = lotsize.solve(joint({"on_hand": 5, "on_order": 20})).calendar(4)
+    assert lines(calendar.orders, "a") == [[2, 5], [3, 10]]
+    assert "taken to arrive before it is needed" in calendar.summary()
+
+
 def test_a_slow_item_waits_for_the_last_joint_order_before_it_runs_out():
     plan = lotsize.solve(joint({"on_hand": 0}, {"on_hand": 35, "setup_cost": 160}))
     assert lines(plan.orders(8), "b") == [[3, 35], [7, 40]]

@@ -75,7 +75,7 @@ def test_one_stage_or_retailer_gives_the_economic_order_quantity(backorder, quan
         lotsize.DistributionProblem(warehouse_setup_cost=0, warehouse_holding_cost=0.1, retailers=[retailer]),
     ):
         plan = lotsize.solve(problem)
-        assert plan.orders()["quantity"].iloc[-1] == pytest.approx(quantity, abs=5e-5)
+        assert plan.orders(2 * plan.upstream_interval)["quantity"].iloc[-1] == pytest.approx(quantity, abs=5e-5)
         assert (plan.cost, plan.gap) == pytest.approx((cost, 0), abs=5e-5)
 
 

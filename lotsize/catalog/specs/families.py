@@ -59,7 +59,7 @@ class FamiliesSpec(CyclicSpec):
         cost = schedule_cost(problem, solution.schedule).total
         in_turn = best_families(problem, min(deadline.left, DEFAULT_TIME_LIMIT))
         same = options.intervals == "power-of-two" and cost <= _cost(problem, in_turn) * (1 + SOLVER_GAP)
-        if same and in_turn.status is Status.OPTIMAL:
+        if (same and in_turn.status is Status.OPTIMAL) or _capacity_is_free(problem, options, cost, deadline):
             return solution
         return replace(solution, status=Status.FEASIBLE, notes=(_all_at_once_note(cost, _cost(problem, in_turn)),))
 
@@ -101,12 +101,27 @@ def _polished(problem: FamiliesProblem, solution: Solution, deadline: Deadline) 
         return replace(solution, notes=("The exact model may find a cheaper plan. Try --method exact.",))
     from lotsize.catalog.cyclic.exact import solve_exact
 
+    deadline = deadline if deadline.seconds else Deadline(_EXACT_SECONDS)
     with suppress(InputError):
-        result = solve_exact(problem, CyclicOptions(), deadline if deadline.seconds else Deadline(_EXACT_SECONDS))
+        result = solve_exact(problem, CyclicOptions(), deadline)
         exact = replace(solution, schedule=result.schedule)
         best = exact if _cost(problem, exact) < _cost(problem, solution) * (1 - ROUND_OFF) else solution
-        return best if problem.intermediate_capacity else replace(best, status=result.status, notes=result.notes)
+        if not problem.intermediate_capacity:
+            return replace(best, status=result.status, notes=result.notes)
+        # With whole units, the search has already compared its plan with the best that ignores the capacity.
+        free = not problem.whole_units and _capacity_is_free(problem, CyclicOptions(), _cost(problem, best), deadline)
+        return replace(best, status=Status.OPTIMAL) if free else best
     return solution
+
+
+def _capacity_is_free(problem: FamiliesProblem, options: CyclicOptions, cost: float, deadline: Deadline) -> bool:
+    """Whether the exact model proves that no plan costs less, even without the intermediate capacity."""
+    from lotsize.catalog.cyclic.exact import solve_exact
+
+    with suppress(InputError):
+        result = solve_exact(problem.replace(intermediate_capacity=None), options, deadline)
+        return cost <= result.bound * (1 + 2 * SOLVER_GAP)
+    return False
 
 
 def _all_at_once_note(cost: float, in_turn: float) -> str:

@@ -19,6 +19,14 @@ def _no_links() -> Any:
     return np.zeros(0, np.int64)
 
 
+def _open_order_notes(table: Table) -> tuple[str, ...]:
+    if not table.numbers("on_order", 0).any():
+        return ()
+    if "on_hand" in table:
+        return ("What is on order counts as stock: it is taken to arrive before it is needed.",)
+    return ("The on_order column is not used, since there is no on_hand column.",)
+
+
 def _unit_notes(table: Table) -> tuple[str, ...]:
     if table.path is None or "lead_time" not in table.bare_times:
         return ()
@@ -73,14 +81,14 @@ class Supply:
         """A node for each row. `fields` add to the table's columns, or replace them."""
         columns = {
             "names": table.names,
-            "on_hand": table.numbers("on_hand", 0) if "on_hand" in table else None,
+            "on_hand": table.numbers("on_hand", 0) + table.numbers("on_order", 0) if "on_hand" in table else None,
             "lead_time": table.numbers("lead_time", 0),
             "pack": table.numbers("pack_size"),
             "min_order": table.numbers("min_order", 0),
             "capacity": table.numbers("capacity", np.inf),
             "backlog": np.zeros(len(table)),
             "together": np.full(len(table), -1),
-            "notes": _unit_notes(table),
+            "notes": _unit_notes(table) + _open_order_notes(table),
         }
         return cls(**columns | fields)
 
