@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotsize.core.exports.facts import place_facts
+from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.history.sales.dates import find_date
 from lotsize.history.sales.names import find_name, is_order_number
-from lotsize.history.sales.quantities import find_quantity, is_line_total
+from lotsize.history.sales.quantities import factors_by_cells, find_quantity, is_line_total
 from lotsize.tables.columns import Column
 from lotsize.tables.headers.fields import Field, headed
 from lotsize.tables.period_labels import is_period_label
@@ -19,6 +20,10 @@ ALIASES = {"item": "name", "demand": "quantity", "period": "date"}
 # The roles of a wide table's columns of sales.
 PERIOD, ITEM = "sales in a period", "sales of an item"
 _TOTALS = ("total", "totals", "grandtotal", "sum", "all")
+# A header with one of these meanings belongs to a table with a row for each sale.
+_LONG = ("name", "description", "quantity", "demand", "mean")
+# What a history says of stock is of the past.
+_STOCK = ("on_hand", "on_order")
 _WITHIN_YEAR = re.compile(r"[^\W\d]+\.?|[QqWw]\w* ?\d+")
 
 
@@ -26,17 +31,20 @@ def assign_roles(export: Export, extras: Sequence[Column]) -> None:
     """`extras` are the columns to read besides the sales."""
     claimed = {one for column in extras for one in headed(export.free, column.name)}
     is_wide = _find_periods_across(export)
-    if not is_wide:
+    if is_wide:
+        find_name(export, is_wide)
+    else:
         find_date(export)
         if not export.having("date"):
             return
-        find_quantity(export, claimed)
-    find_name(export, is_wide)
+        if not _has_items_across(export):
+            find_quantity(export, claimed)
+            find_name(export, is_wide)
     if not export.having("quantity", PERIOD):
         _find_items_across(export, claimed)
     export.give("revenue", [one for one in headed(export.free, "unit_cost") if is_line_total(one, export)])
     if not export.having(ITEM):
-        place_facts(export, extras)
+        place_facts(export, [column for column in extras if column.name not in _STOCK])
     for one in export.free:
         if one.speaks_of("location") and not one.speaks_of("money", "quantity") and len(set(one.sample)) > 1:
             export.give("location", [one])
@@ -62,6 +70,18 @@ def _find_periods_across(export: Export) -> bool:
     export.give("year", years)
     export.give(PERIOD, labelled)
     return True
+
+
+def _has_items_across(export: Export) -> bool:
+    """Whether dates come once each, beside columns of figures that are items, though one be called 'Product A'."""
+    figures = [one for one in export.free if one.is_numeric]
+    items = [one for one in figures if not _is_no_item(one) and not one.speaks_of("money")]
+    if len(items) < 2 or export.having("name", "quantity") or factors_by_cells(figures):
+        return False
+    is_long = any(one not in items and one.meaning in _LONG for one in export.free if not one.speaks_of("remark"))
+    counted = [one for one in items if one.says("quantity") or one.speaks_of("sold")]
+    when = [one.sampled.codes for one in export.having("date", "year")]
+    return not is_long and len(counted) != 1 and combined_codes(when).max() + 1 == len(when[0])
 
 
 def _find_items_across(export: Export, claimed: set[Field]) -> None:
@@ -91,5 +111,6 @@ def _find_items_across(export: Export, claimed: set[Field]) -> None:
 
 
 def _is_no_item(one: Field) -> bool:
-    """Whether the header is that of another column. An item may be called 'Resource', but not 'Unit cost'."""
-    return one.meaning not in (None, "resource", "component", "parent", "level", "location", "name", "pack_size")
+    """Whether the header is that of another column. An item may be called 'Pack' or 'Store A', but not 'Unit cost'."""
+    is_lettered = len(one.label.split()[-1]) == 1 and len(one.header.words) > 1
+    return not is_lettered and one.meaning not in (None, "resource", "component", "parent", "level", "pack_size")

@@ -4,11 +4,16 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from lotsize.base.arrays import Objects
+from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
+from lotsize.tables.cells import as_text, objects
 from lotsize.tables.headers.fields import Field, best_headed, narrowed
 
 _CLOCK = re.compile(r"(?:T|,?\s+)\d{1,2}:\d\d")
+_LONGEST_DAY = 16
 
 
 def find_date(export: Export) -> None:
@@ -52,5 +57,20 @@ def days_of(date: Field) -> Field:
     if not (clocks and all(match and " " not in match.string[: match.start()] for match in clocks)):
         return date
     mark = clocks[0][0][0] if clocks[0] else " "
-    cells = (cell.lstrip().partition(mark)[0] if isinstance(cell, str) else cell for cell in date.cells)
-    return replace(date, cells=np.fromiter(cells, object, len(date.cells)))
+    try:
+        return replace(date, cells=_cut_at(date.cells, mark))
+    except ValueError:
+        return date
+
+
+def _cut_at(cells: Objects, mark: str) -> Objects:
+    """Each text up to `mark`, cut as bytes for speed. Raises ValueError unless all start with a short ASCII word."""
+    letters = cells.astype(f"S{_LONGEST_DAY}").view(np.uint8).reshape(len(cells), _LONGEST_DAY)
+    is_after = np.logical_or.accumulate(letters == ord(mark), axis=1)
+    letters[is_after] = 0
+    if is_after[:, 0].any() or letters[:, -1].any():
+        raise ValueError(mark)
+    codes = combined_codes([pd.factorize(half)[0] for half in letters.view(np.uint64).T])
+    some_rows = np.zeros(codes.max() + 1, np.int64)
+    some_rows[codes] = np.arange(len(codes))
+    return objects([as_text(cell).partition(mark)[0] for cell in cells[some_rows]])[codes]

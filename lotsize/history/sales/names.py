@@ -8,6 +8,7 @@ from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
 from lotsize.history.sales.dates import days_of
 from lotsize.tables.headers.fields import MOST, Field, best_headed, headed, narrowed
+from lotsize.tables.headers.meanings import LOOSE, rank
 
 # With fewer rows than this, names that never recur prove nothing.
 _FEW_ROWS = 6
@@ -80,8 +81,9 @@ def _likeliest(candidates: list[Field]) -> list[Field]:
     )
     if not all(_alike(one, other) for one, other in pairwise(rivals)):
         return rivals
-    # A column headed just 'name' is the user's own choice among those that say the same.
-    return [one for one in candidates if one.header.key == "name" and _alike(one, rivals[0])][:1] or rivals[:1]
+    # Of columns that say the same, such as a code and its description, the plainest header counts.
+    plain = [one for one in best_headed(candidates, "name") if (rank(one.label, "name") or 0) < LOOSE]
+    return [one for one in plain if _alike(one, rivals[0]) and not _counts_lines(one)][:1] or rivals[:1]
 
 
 def _alike(one: Field, other: Field) -> bool:

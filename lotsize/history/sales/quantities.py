@@ -22,7 +22,9 @@ def find_quantity(export: Export, claimed: set[Field]) -> None:
     rivals = list(dict.fromkeys(named + [one for one in figures if _speaks_of_units(one) and one not in claimed]))
     prices = [one for one in figures if _may_be_price(one) and one not in rivals][:_MOST_PRICES]
     rivals = _without_revenue(export, rivals, prices, figures[:_MOST_FIGURES], claimed)
-    rivals = rivals or _factors_by_cells(export)
+    if not rivals and (found := factors_by_cells([one for one in export.free if one.is_numeric])):
+        export.give("revenue", found[:1])
+        rivals = [found[1]]
     surest = best_headed(rivals, "quantity")
     rivals = narrowed(
         rivals,
@@ -30,6 +32,7 @@ def find_quantity(export: Export, claimed: set[Field]) -> None:
         lambda one: one.header.key == "quantity",
         lambda one: bool(one.figures.any()),
         lambda one: not _in_cents(one),
+        lambda one: one in named or one.speaks_of("sold") or (one.says("quantity") and not one.speaks_of("supply")),
         lambda one: one.speaks_of("quantity", "sold"),
         lambda one: one in surest,
     )
@@ -69,18 +72,17 @@ def _without_revenue(
     return rivals
 
 
-def _factors_by_cells(export: Export) -> list[Field]:
-    """With no header to go by, the units are the whole factor of a product whose other factor is not whole."""
-    figures = [one for one in export.free if one.is_numeric]
+def factors_by_cells(figures: list[Field]) -> tuple[Field, Field] | None:
+    """With no header to go by: revenue and units, where whole units times a price that is not whole give revenue."""
     for total, units, price in permutations(figures if len(figures) <= _MOST_PRICES else [], 3):
-        if units.is_whole and not price.is_whole and _is_product(total, units, price):
-            export.give("revenue", [total])
-            return [units]
-    return []
+        if units.is_whole and not price.is_whole and is_product(total, units, price):
+            return total, units
+    return None
 
 
 def _speaks_of_units(one: Field) -> bool:
-    other = one.speaks_of("money", "void", "stock", "backlog", "allocated", "available", "remaining", "min_order")
+    other = one.speaks_of("money", "void", "stock", "backlog", "allocated", "available", "remaining", "blocked")
+    other = other or one.meaning is not None or one.speaks_of("min_order", "pack_size")
     return one.speaks_of("quantity", "sold") and not (
         other or one.says("forecast") or one.header.money or one.header.percent
     )

@@ -70,7 +70,7 @@ def records_of(export: Export) -> Records:
     times, unit = (_times_across(export, kept), None) if export.having(PERIOD) else _times_down(export, kept)
     _reject_repeated_dates(export, times)
     shape = (len(kept), quantities.shape[1])
-    items, used = pd.factorize(np.broadcast_to(items, quantities.shape)[kept].ravel())
+    items, used = _renumbered(np.broadcast_to(items, quantities.shape)[kept].ravel())
     return Records(
         export.raw.source,
         names[used],
@@ -82,6 +82,12 @@ def records_of(export: Export) -> Records:
         bool(export.having("order number")),
         tuple(warnings),
     )
+
+
+def _renumbered(codes: Ints) -> tuple[Ints, Ints]:
+    """The codes counted from 0 with no gaps, and the former code of each."""
+    is_used = np.bincount(codes) > 0
+    return codes if is_used.all() else (np.cumsum(is_used) - 1)[codes], np.flatnonzero(is_used)
 
 
 def _quantities(export: Export) -> Floats:
@@ -141,7 +147,7 @@ def _times_down(export: Export, kept: Ints) -> tuple[NDArray[Any], str | None]:
     date = days_of(date)
     if date.cells.dtype.kind == "M" and not np.isnat(date.cells[kept]).any():
         return date.cells[kept, None].astype("datetime64[D]"), unit
-    which, used = pd.factorize(date.codes[kept])
+    which, used = _renumbered(date.codes[kept])
     texts = date.spellings[used]
     if unit == "week" and all(len(text) == 6 and text.isdigit() for text in texts):
         texts = objects([f"{text[:4]}-W{text[4:]}" for text in texts])

@@ -52,10 +52,12 @@ class Field:
     @cached_property
     def _distinct(self) -> tuple[Ints, Objects]:
         try:
-            codes, values = pd.factorize(self.cells, use_na_sentinel=False)
+            codes, values = pd.factorize(self.cells)
         except TypeError:  # Lists cannot be hashed.
             codes, values = pd.factorize(objects(list(map(as_text, self.cells))))
-        merged, spellings = pd.factorize(Cells(np.asarray(values)).texts())
+        texts = Cells(np.asarray(values)).texts()
+        # A missing cell has the code -1, and so the last text.
+        merged, spellings = pd.factorize(np.append(texts, "") if codes.min(initial=0) < 0 else texts)
         return merged[codes], np.asarray(spellings, object)
 
     @property
