@@ -28,7 +28,8 @@ FACTS: tuple[str, ...] = (
     "holding_cost",
     "holding_rate",
 )
-FACTS += ("backorder_cost", "service_level", "fill_rate", "safety_stock", "max_stock", "reorder_point", "order_up_to")
+FACTS += ("description", "min_order_value", "backorder_cost", "service_level", "fill_rate", "safety_stock")
+FACTS += ("max_stock", "reorder_point", "order_up_to")
 _MOVING = ("on_order", "in_transit", "backlog", "allocated", "remaining")
 FACT_TOPICS = ("min_order", "max_order", "pack_size", "lead_time", "safety_stock", "price_breaks")
 # Whole numbers from here up are codes, such as barcodes, or dates written as 20270104.

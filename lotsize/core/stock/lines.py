@@ -85,7 +85,7 @@ class Lines:
         """Rows of one item must differ in their location, or be lines of orders."""
         if self.export.having("due", "order") or not self.export.having("on_hand"):
             return
-        cure = "merge the rows, or set columns.location to the column that tells them apart"
+        cure = "set columns.location to the column that tells the rows apart, or keep one of them with where"
         self.table.reject(pd.Index(self.places).duplicated(), "name", f"duplicate name; {cure}")
         if shared := int((np.bincount(self.items) > 1).sum()):
             places = listing([one.label for one in self.export.having("location")])

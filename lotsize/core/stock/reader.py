@@ -27,7 +27,7 @@ FACT = "fact of the item"
 class StockOptions(ExportOptions):
     """`open_orders` is a second table, of orders alone.
 
-    `unlisted` says what an item with no row means: it is `empty`, or the caller will `skip` it, by its row number of 0.
+    `unlisted` says what an item with no row means: it is `empty`, or the caller will `skip` it, by its NaN on hand.
     """
 
     today: datetime.date | None = None
@@ -56,10 +56,9 @@ def _set_facts_aside(export: Export, items: Table) -> None:
     facts = [one for one in export.free if one.meaning in FACTS]
     export.give(FACT, facts)
     if facts:
-        export.notes.append(f"No part of the stock: {listing([one.label for one in facts])}, about the items.")
-    if unkept := [
-        one.label for one in facts if one.meaning in LIMITS and one.meaning not in items and one.figures.any()
-    ]:
+        export.notes.append(f"Took {listing([one.label for one in facts])} for facts of the items, not for stock.")
+    limits = [one for one in facts if one.meaning in LIMITS and one.figures.any()]
+    if unkept := [one.label for one in limits if one.meaning not in items]:
         export.notes.append(f"The orders do not keep to {listing(unkept)}, which the problem lacks.")
 
 
@@ -92,17 +91,18 @@ def stock_table(export: Export, options: StockOptions, names: Objects, clock: Cl
         lines.reject_empty_stock()
     rows = np.zeros(len(names), np.int64)
     rows[lines.items[::-1]] = lines.table.rows[::-1]
-    if options.unlisted == "skip":
-        rows[lines.items[lines.unstated()]] = 0
-    else:
-        _settle_unlisted(names[rows == 0], options, source, notes)
 
     net = lines.total("on_hand") - lines.total("blocked")
+    if options.unlisted == "skip":
+        net[rows == 0] = np.nan
+        net[lines.items[lines.unstated()]] = np.nan
+    else:
+        _settle_unlisted(names[rows == 0], options, source, notes)
     data = {"name": names, "on_hand": np.maximum(net, 0)}
     if (short := net < 0).any():
         notes.append(f"Took the negative stock of {listing(names[short].tolist(), 5)} to be owed to customers.")
     if export.having("backlog") or short.any():
-        data["backlog"] = lines.total("backlog") + np.maximum(-net, 0)
+        data["backlog"] = lines.total("backlog") + np.fmax(-net, 0)
     if export.having("on_order", "pipeline") or options.open_orders is not None:
         data["pipeline"] = added(lines.by_period("pipeline"), lines.arrivals())
     if export.having("booked"):
@@ -111,9 +111,8 @@ def stock_table(export: Export, options: StockOptions, names: Objects, clock: Cl
     if options.open_orders is not None:
         data["pipeline"] = added(data["pipeline"], _open_orders(export, options, names, clock, notes))
     headers = {role: one.label for one, role in reversed(export.roles.items()) if role in data}
-    return Table(
-        source, rows, data, headers, (*export.raw.notes, *export.reading_notes(FACT, *FACTS), *notes), export.raw.path
-    )
+    notes = [*export.raw.notes, *export.reading_notes(FACT, *FACTS), *notes]
+    return Table(source, rows, data, headers, tuple(notes), export.raw.path)
 
 
 def _open_orders(
