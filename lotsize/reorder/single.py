@@ -211,8 +211,10 @@ class ItemProgram:
         )
 
     def _is_short(self, outcome: Outcome) -> bool:
+        """A service level stands for a backorder cost. Meeting it is cheapest, unless a maximum stock is in the way."""
         item = self.item
-        return min(outcome.service_level - item.service_level, outcome.fill_rate - item.fill_rate) < -ROUND_OFF
+        level = item.service_level if item.max_stock == math.inf else 0.0
+        return min(outcome.service_level - level, outcome.fill_rate - item.fill_rate) < -ROUND_OFF
 
     def _raised(self, outcome: Outcome, review: int, first: int) -> Outcome:
         """Both levels higher by the fewest lots that meet the target, found by doubling and then bisection."""

@@ -11,12 +11,13 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.base.deadline import Deadline
 from lotsize.base.progress import report_progress
-from lotsize.reorder import triggered
 from lotsize.reorder.bound import group_bound
+from lotsize.reorder.estimate import Triggered, simulate
 from lotsize.reorder.item import Item, Outcome, review_seasons
 from lotsize.reorder.periodic import Group, Periodic
 from lotsize.reorder.problem import ReorderOptions
 from lotsize.reorder.single import ItemProgram
+from lotsize.reorder.triggered import design
 
 BATCHES = 20
 Levels = list[tuple[Floats, Floats]]
@@ -63,11 +64,11 @@ def _plan(supplier: Supplier, options: ReorderOptions, periods: int, deadline: D
 
     given = supplier.decisions
     seed = (options.seed, supplier.number)
-    policy = triggered.Triggered(given.levels, given.gains) if given and given.gains else None
+    policy = Triggered(given.levels, given.gains) if given and given.gains else None
     if not given and options.policy == "triggered" and group.is_coupled:
-        policy = triggered.design(group, bound.shares, periods, seed)
+        policy = design(group, bound.shares, periods, seed)
     if policy:
-        (estimate,) = triggered.simulate(group, [policy], periods, options.replications or BATCHES, (*seed, 0))
+        (estimate,) = simulate(group, [policy], periods, options.replications or BATCHES, (*seed, 0))
         if given or group.reaches_minimum(estimate.orders):
             row |= {"review": 1, "orders": estimate.orders, "batch_costs": estimate.costs.tolist()}
             row["gains"] = [gains.tolist() for gains in policy.gains]

@@ -4,56 +4,35 @@ Under its share of the major cost, an item's relative values say what it gains b
 cost. Its reorder point is where that gain turns positive: from there down it joins any order that is placed.
 """
 
-from dataclasses import dataclass, replace
+import math
 
 import numpy as np
 
-from lotsize.base.arrays import Floats, Ints
-from lotsize.demand.lattice import draw
-from lotsize.reorder.item import DEPTHS, NO_DEMAND, Outcome
-from lotsize.reorder.kernels import simulation
+from lotsize.base.arrays import Floats
+from lotsize.reorder.estimate import Triggered, simulate
+from lotsize.reorder.item import DEPTHS, NO_DEMAND, Item
 from lotsize.reorder.kernels.program import levels_of
 from lotsize.reorder.periodic import Group
 from lotsize.reorder.single import ItemProgram
 
 # The values assume that each item pays a share whenever it orders, which is not quite so. These correct for it.
 _SCALES = (1.0, 0.8, 1.25, 1.55)
-_TARGET_ROUNDS = 4
-_DRAWS_AT_ONCE = 1_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Triggered:
-    """For each item, its levels by season, and by season its gains at each of `DEPTHS` below the reorder point."""
-
-    levels: list[tuple[Floats, Floats]]
-    gains: list[Floats]
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """`costs` has the cost per period of each batch of periods. `orders` is the group's, per period."""
-
-    outcomes: list[Outcome]
-    orders: float
-    costs: Floats
+# A group too large for its paths to be kept orders in nearly every period, and then needs no correction.
+_MOST_KEPT = 10_000_000
+# Levels are moved only if the simulated service is off by this many standard errors.
+_SIGNIFICANT = 1.5
 
 
 def design(group: Group, shares: Floats, periods: int, seed: tuple[int, ...]) -> Triggered:
     """The policy, tuned on other random numbers than those that will cost it."""
     parts = [_item_rule(program, share, group.major) for program, share in zip(group.programs, shares, strict=True)]
-    levels = [pair for pair, _ in parts]
-    policies = [Triggered(levels, [np.round(gains * scale, 9) for _, gains in parts]) for scale in _SCALES]
-    estimates = simulate(group, policies, periods // 2, 2, (*seed, 1))
-    best = int(np.argmin([estimate.costs.mean() for estimate in estimates]))
-    policy, estimate = policies[best], estimates[best]
-    for _ in range(_TARGET_ROUNDS):
-        raised = list(map(_toward_fill_rate, group.programs, estimate.outcomes))
-        if all(np.array_equal(new[0], old[0]) for new, old in zip(raised, policy.levels, strict=True)):
-            break
-        policy = replace(policy, levels=raised)
-        (estimate,) = simulate(group, [policy], periods // 2, 2, (*seed, 1))
-    return policy
+    policy = Triggered([levels for levels, _ in parts], [gains for _, gains in parts])
+    if periods * len(parts) > _MOST_KEPT or group.deadline.passed:
+        return policy
+    policy = _shifted(group, policy, periods // 2, (*seed, 1))
+    scaled = [Triggered(policy.levels, [gains * scale for gains in policy.gains]) for scale in _SCALES]
+    costs = [estimate.costs.mean() for estimate in simulate(group, scaled, periods // 4, 1, (*seed, 2))]
+    return _shifted(group, scaled[int(np.argmin(costs))], periods, (*seed, 3))
 
 
 def _item_rule(program: ItemProgram, share: float, major: float) -> tuple[tuple[Floats, Floats], Floats]:
@@ -75,80 +54,37 @@ def _item_rule(program: ItemProgram, share: float, major: float) -> tuple[tuple[
     return (reorder_points, up_to), gains[:, : max((gains.min(axis=0) == 2 * major).argmax() + 1, 2)]
 
 
-def _toward_fill_rate(program: ItemProgram, outcome: Outcome) -> tuple[Floats, Floats]:
-    """One more unit saves at most one unit of late demand in each period that ends with a backlog."""
-    shortfall = max(program.item.fill_rate - outcome.fill_rate, 0) * program.mean
-    step = np.ceil(shortfall / max(1 - outcome.service_level, 1e-9))
-    step = min(step, program.item.max_stock - outcome.order_up_to.max())
-    return outcome.reorder_points + step, outcome.order_up_to + step
+def _shifted(group: Group, policy: Triggered, periods: int, seed: tuple[int, ...]) -> Triggered:
+    """An item's values assume that it may order in any period, but it often waits for the others.
+
+    Moving both its levels changes no order, only its net stock. So the best move is a newsvendor's quantile.
+    """
+    (estimate,) = simulate(group, [policy], periods, 1, seed, paths=True)
+    assert estimate.path is not None
+    levels = []
+    for at, (program, outcome) in enumerate(zip(group.programs, estimate.outcomes, strict=True)):
+        item, (net_stock, demands) = program.item, estimate.path[:, :, at]
+        level = item.backorder / (item.backorder + item.holding)
+        cycles = len(net_stock) * min(outcome.orders, 1 / (item.lead + 1))
+        shift = 0.0
+        if cycles * min(level, 1 - level) >= 1:
+            error = math.sqrt(level * (1 - level) / cycles)
+            if abs(outcome.service_level - level) > _SIGNIFICANT * error:
+                shift = float(np.quantile(-net_stock, level, method="inverted_cdf"))
+            shift = _for_fill_rate(item, net_stock, demands, shift) if item.fill_rate else shift
+        shift = min(shift, item.max_stock - outcome.order_up_to.max())
+        levels.append((outcome.reorder_points + shift, outcome.order_up_to + shift))
+    return Triggered(levels, policy.gains)
 
 
-def simulate(
-    group: Group, policies: list[Triggered], periods: int, batches: int, seed: tuple[int, ...]
-) -> list[Estimate]:
-    """One long run of each policy on the same demands, cut into batches of whole cycles after a warm-up."""
-    items = [program.item for program in group.programs]
-    seasons = max(len(item.mean) for item in items)
-    leads = np.array([item.lead for item in items])
-    length = seasons * -(-periods // (batches * seasons))
-    warm_up = seasons * -(-(periods // 10 + int(leads.max())) // seasons)
-    mean = np.array([np.resize(item.mean, seasons) for item in items]).T * group.live
-    sd = np.array([np.resize(item.sd, seasons) for item in items]).T
-    families = np.array([item.family for item in items])
-    random = np.random.default_rng(seed)
-    triggers = [_trigger(group, policy, seasons) for policy in policies]
-    phases = random.random(len(items)) * group.live
-    states = [_opening(trigger, phases, leads) for trigger in triggers]
-
-    totals = np.zeros((len(policies), 6, len(items)))
-    orders = np.zeros(len(policies))
-    costs = np.zeros((len(policies), batches + 1))
-    rates = np.zeros(totals.shape[1:])
-    charges = [(item.charged_holding, item.charged_backorder, item.setup) for item in items]
-    rates[[simulation.STOCK, simulation.BACKLOG, simulation.ORDERS]] = np.transpose(charges)
-    period = 0
-    for batch in range(batches + 1):
-        while period < (end := warm_up + batch * length):
-            times = np.arange(period, min(period + _DRAWS_AT_ONCE // len(items) + 1, end)) % seasons
-            demands = np.empty((len(times), len(items)))
-            for family in np.unique(families):
-                own = families == family
-                demands[:, own] = draw(family, mean[:, own][times], sd[:, own][times], random)
-            for at, (trigger, state) in enumerate(zip(triggers, states, strict=True)):
-                orders[at] += simulation.run(trigger, state, period, demands, totals[at])
-            period += len(times)
-        if batch == 0:
-            totals[:], orders[:] = 0, 0
-        costs[:, batch] = (totals * rates).sum(axis=(1, 2)) + group.major * orders
-    counted = batches * length
-    return [
-        Estimate(_outcomes(policy, totals[at] / counted), orders[at] / counted, np.diff(costs[at]) / length)
-        for at, policy in enumerate(policies)
-    ]
-
-
-def _trigger(group: Group, policy: Triggered, seasons: int) -> simulation.Trigger:
-    width = max(gains.shape[1] for gains in policy.gains)
-    padded = [gains[:, np.minimum(np.arange(width), gains.shape[1] - 1)] for gains in policy.gains]
-    counts = np.array([len(gains) for gains in policy.gains])
-    levels = [np.array([np.resize(pair[side], seasons) for pair in policy.levels]) for side in (0, 1)]
-    rules = np.array([(one.item.pack, one.item.smallest, one.item.max_stock) for one in group.programs]).T.copy()
-    gains = np.ascontiguousarray(np.concatenate(padded))
-    return simulation.Trigger(
-        levels[0], levels[1], gains, counts.cumsum() - counts, counts, DEPTHS[:width].copy(), group.major, *rules
-    )
-
-
-def _opening(trigger: simulation.Trigger, phases: Floats, leads: Ints) -> simulation.State:
-    """Each item starts at a random point of its order cycle, as it would be found in the long run."""
-    reorder_points = trigger.reorder_points[:, 0]
-    cycle = np.maximum(trigger.order_up_to[:, 0] - reorder_points, trigger.smallest)
-    positions = np.minimum(reorder_points + 1 + np.floor(phases * cycle), trigger.max_stock)
-    return simulation.State(positions, positions.copy(), np.zeros((len(leads), leads.max() + 1)), leads)
-
-
-def _outcomes(policy: Triggered, averages: Floats) -> list[Outcome]:
-    return [
-        Outcome(*levels, np.array([orders]), orders, stock, backlog, covered, 1 - late / demand if demand else 1.0)
-        for levels, (stock, backlog, covered, late, demand, orders) in zip(policy.levels, averages.T, strict=True)
-    ]
+def _for_fill_rate(item: Item, net_stock: Floats, demands: Floats, least: float) -> float:
+    """The smallest shift from `least` up that meets the fill rate on this path, by bisection."""
+    allowed = (1 - item.fill_rate) * demands.sum()
+    short, enough = least - 1, max(-net_stock.min(), least)
+    while enough - short > 1:
+        middle = (short + enough) // 2
+        if (-net_stock - middle).clip(0, demands).sum() > allowed:
+            short = middle
+        else:
+            enough = middle
+    return float(enough)

@@ -9,7 +9,7 @@ from lotsize.reorder.kernels.tables import Outlook, Steps, dot
 
 # Of the total probability that still moves in a round.
 TOLERANCE = 1e-10
-MAX_ROUNDS = 2000
+MAX_ROUNDS = 600
 
 
 @compiled

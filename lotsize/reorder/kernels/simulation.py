@@ -35,8 +35,11 @@ class State(NamedTuple):
 
 
 @compiled
-def run(trigger: Trigger, state: State, start: int, demands: Floats, totals: Floats) -> int:
-    """Step through `demands`, by period and item, from period `start`. Add to `totals`, and count the orders."""
+def run(trigger: Trigger, state: State, start: int, demands: Floats, totals: Floats, path: Floats) -> int:
+    """Step through `demands`, by period and item, from period `start`.
+
+    Add to `totals`, write each net stock in `path`, and return the number of orders.
+    """
     positions, net_stock, due, leads = state
     count, length = due.shape
     quantities, orders = np.zeros(count), 0
@@ -70,6 +73,7 @@ def run(trigger: Trigger, state: State, start: int, demands: Floats, totals: Flo
             totals[LATE, item] += max(demand - max(net_stock[item], 0.0), 0.0)
             positions[item] -= demand
             net_stock[item] -= demand
+            path[period - start, item] = net_stock[item]
             totals[STOCK, item] += max(net_stock[item], 0.0)
             totals[BACKLOG, item] += max(-net_stock[item], 0.0)
             totals[COVERED, item] += net_stock[item] >= 0
