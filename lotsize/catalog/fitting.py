@@ -98,9 +98,7 @@ class Fitting:
 
 def refuse_service_level(draft: Draft) -> None:
     if draft.service_level is not None:
-        raise InputError(
-            "service_level: it is for random demand, in items with no backorder_cost or target; leave it out"
-        )
+        raise InputError("service_level: it is for random demand with no backorder_cost or other target; leave it out")
 
 
 def assume_lead_time(draft: Draft) -> None:

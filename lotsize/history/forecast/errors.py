@@ -12,12 +12,12 @@ from lotsize.base.tolerances import ROUND_OFF
 # An error keeps this share of its weight from one period to the next. A shared drift is followed more closely.
 SPREAD_MEMORY, BIAS_MEMORY = 0.95, 0.85
 # Items of a similar volume count for as much as this many of an item's own errors.
-PEER_ERRORS = 4
+PEER_ERRORS = 6
 VOLUME_CLASSES, LEAST_CLASS = 6, 20
 # With this many items, half of their shared bias is believed.
 BIAS_ITEMS = 10
 # Added to a forecast, in units, so that a sale against a forecast of nothing is a large error and not an infinite one.
-LEAST_FORECAST = 0.05
+LEAST_FORECAST = 0.03
 
 
 @dataclass(frozen=True)

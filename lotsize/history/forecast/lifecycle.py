@@ -5,7 +5,7 @@ import numpy as np
 from lotsize.base.arrays import Flags, Floats, Ints
 
 # A run of zeros is no accident if an item that sells as often as this one would show it with a lower probability.
-LAUNCH_LEVEL, DEATH_LEVEL = 0.01, 0.003
+LAUNCH_LEVEL, DEATH_LEVEL = 0.05, 0.003
 # A shorter run may be a stock-out, or a late report.
 LEAST_RUN = 3
 # A season with a lower index is expected to have zeros.

@@ -19,9 +19,9 @@ from lotsize.base.tolerances import ROUND_OFF
 ALPHA, BETA = np.array([(0, 0), (0.05, 0), (0.1, 0), (0.2, 0), (0.35, 0), (0.6, 0), (0.9, 0), (0.3, 0.05)]).T[..., None]
 PHI = 0.9
 # The other items' verdict on the constants counts as much as this many items would.
-PEER_WEIGHT = 4
+PEER_WEIGHT = 8
 # An error moves the level by no more than this many usual errors, so that one promotion is not taken for a new level.
-OUTLIER = 6
+OUTLIER = 8
 ERROR_SMOOTHING = 0.1
 # Until it has seen this many periods, an item has no trend, no outliers, and no forecast whose error counts.
 WARM_UP = 4

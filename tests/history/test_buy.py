@@ -1,0 +1,88 @@
+"""From exported files to orders."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import stats
+
+import lotsize
+
+MONTHS = pd.date_range("2023-07-01", periods=36, freq="MS")
+SUMMER = dict(zip(range(1, 13), [20, 20, 40, 80, 160, 300, 400, 300, 160, 80, 40, 20], strict=True))
+
+
+@pytest.fixture(scope="module")
+def sales():
+    means = {"ice": MONTHS.month.map(SUMMER), "tea": 30}
+    return pd.DataFrame({name: np.random.default_rng(2).poisson(mean, 36) for name, mean in means.items()}, MONTHS)
+
+
+def empty(*names):
+    return [{"name": name, "on_hand": 0} for name in names]
+
+
+def test_with_no_order_cost_it_orders_the_newsvendors_quantile_of_the_fitted_demand(sales):
+    settings = {"holding_cost": 1, "lead_time": 1, "service_level": 0.9, "distribution": "poisson"}
+    problem = lotsize.fit(sales, "reorder", **settings).problem
+    assert problem.season_names[:2] == ("Jul", "Aug")
+    assert problem.means[0, :2] == pytest.approx([400, 300], rel=0.1)
+    stock = [{"name": "ice", "on_hand": 100, "on_order": 50}, {"name": "tea", "on_hand": 500, "on_order": 0}]
+    found = lotsize.buy(sales, stock, today="2026-07-02", **settings)
+    assert found.quantities == {"ice": stats.poisson.ppf(0.9, problem.means[0, :2].sum()) - 150, "tea": 0}
+
+
+def test_the_season_is_todays_unless_the_history_is_old_and_no_date_is_given(sales):
+    def ordered(history, **keys):
+        found = lotsize.buy(history, empty("ice", "tea"), lead_time=0, **keys)
+        return found.quantities["ice"], [note for note in found.notes if "history ends" in note]
+
+    july, august, december = (ordered(sales, today=f"2026-{month}-05") for month in ("07", "08", "12"))
+    assert july[0] > august[0] > 5 * december[0]
+    assert not july[1] and not august[1]
+    assert "2026-06, 5 months ago" in december[1][0]
+    quantity, notes = ordered(sales.set_axis(MONTHS - pd.DateOffset(years=10)))
+    assert quantity == july[0]
+    assert "the month after that" in notes[0]
+
+
+def test_facts_come_from_the_table_then_the_stock_list_and_a_discontinued_item_is_not_bought(sales):
+    stock = pd.DataFrame({"SKU": ["ice", "tea", "jug"], "On hand": 0, "Supplier": "Stock Co", "Pack size": 50})
+    stock["Status"] = ["Active", "Active", "Discontinued"]
+    found = lotsize.buy(sales.assign(jug=5), stock, [{"name": "ice", "vendor": "Table Co"}], today="2026-07-01")
+    assert dict(zip(found.lines["name"], found.lines["vendor"], strict=True)) == {"ice": "Table Co", "tea": "Stock Co"}
+    assert (found.lines["quantity"] % 50 == 0).all()
+    assert any("discontinued: 'jug'" in note for note in found.notes)
+
+
+def test_a_service_level_is_assumed_only_for_items_with_no_target(sales):
+    fitted = lotsize.fit(sales, "reorder", [{"name": "ice", "fill_rate": 0.99}], holding_cost=1, lead_time=1)
+    ice, tea = fitted.problem.to_dict()["items"]
+    assert (ice["fill_rate"], tea["service_level"]) == (0.99, 0.95)
+    assert "service_level" not in ice
+    assert list(fitted.assumed) == ["service_level"]
+
+
+def test_a_fitted_file_gives_the_same_orders_and_keeps_its_assumptions_marked(sales, tmp_path):
+    lotsize.fit(sales, "reorder", major_setup_cost=80).save(tmp_path / "shop.toml")
+    decided = lotsize.decide(lotsize.load(tmp_path / "shop.toml"), empty("ice", "tea"), today="2026-07-01")
+    bought = lotsize.buy(sales, empty("ice", "tea"), today="2026-07-01", major_setup_cost=80)
+    assert decided.quantities == bought.quantities
+    assert "ASSUMED" in decided.summary()
+
+
+def test_the_command_writes_a_tab_for_each_supplier_and_never_over_an_input(cli, sales, tmp_path):
+    sales.rename_axis("month").to_csv(tmp_path / "sales.csv")
+    (tmp_path / "stock.csv").write_text("Item,On hand,On order\nice,10,20\ntea,3,0\n")
+    (tmp_path / "items.csv").write_text(
+        "Item,Supplier,Cost,Lead time (days),Pack\nice,Polar,2,21,24\ntea,Leaf,5,7,10\n"
+    )
+    command = ["buy", "sales.csv", "--stock", "stock.csv", "--table", "items.csv", "--set", "major_setup_cost=80"]
+    result = cli(*command, "--out", "orders.xlsx", "--out", "orders.csv")
+    assert result.returncode == 0, result.stderr
+    lines = pd.read_csv(tmp_path / "orders.csv").set_index("name")
+    assert (lines.loc["ice", "quantity"] % 24, lines.loc["tea", "quantity"] % 10) == (0, 0)
+    assert {"Polar", "Leaf"} <= set(openpyxl.load_workbook(tmp_path / "orders.xlsx").sheetnames)
+    assert cli(*command, "--out", "sales.csv").returncode == 2
+    with pytest.raises(lotsize.InputError, match=r"sales\.csv"):
+        lotsize.buy(tmp_path / "sales.csv", tmp_path / "stock.csv").save(tmp_path / "sales.csv")
