@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 import lotsize
+from lotsize.cli import decide as stock_flags
 from lotsize.cli import history as flags
+from lotsize.cli.decide import check_levels, deliver_with_levels, runner_for, stock_keys
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.running import Scheduler, Workers
-from lotsize.cli.shared import Overrides, app, parse_overrides
+from lotsize.cli.shared import Overrides, app
 
 Policy = Annotated[str | None, typer.Option(help="periodic (default) or triggered.")]
-StockFormat = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="How to read --stock: sheet=Today.")]
 
 
 @app.command()
@@ -20,12 +21,17 @@ StockFormat = Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help
 def buy(
     output: Output,
     history: flags.HistoryFile,
-    stock: Annotated[Path, typer.Option(metavar="FILE", help="Today's stock list: on hand, owed and on order.")],
+    stock: stock_flags.StockFile,
     table: flags.ItemsFile = None,
     overrides: Overrides = None,
     service_level: flags.ServiceLevel = None,
+    open_orders: stock_flags.OpenOrders = None,
+    unlisted: stock_flags.Unlisted = None,
+    today: stock_flags.Today = None,
+    due: stock_flags.Due = None,
+    levels: stock_flags.LevelsFile = None,
     policy: Policy = None,
-    stock_format: StockFormat = None,
+    stock_format: stock_flags.StockFormat = None,
     table_format: flags.ItemsFormat = None,
     period: flags.Period = None,
     seasons: flags.Seasons = None,
@@ -37,15 +43,13 @@ def buy(
     scheduler: Scheduler = None,
 ) -> None:
     """From past sales and a stock list to the orders to send today."""
+    check_levels(output, levels)
     reading = {"period": period, "missing": missing, "last": last, "where": where, "keys": keys}
-    planning = {
-        "seasons": seasons,
-        "service_level": service_level,
-        "policy": policy,
-        "runner": _runner(workers, scheduler),
-    }
-    files = {"history": history, "stock": parse_overrides(stock_format) | {"file": stock}}
-    output.deliver(lotsize.buy(**flags.fit_keywords(table, table_format, overrides, **reading, **planning) | files))
+    planning = {"seasons": seasons, "service_level": service_level, "policy": policy, "today": today, "due": due}
+    keywords = flags.fit_keywords(table, table_format, overrides, **reading, **planning)
+    stock_list = stock_keys(stock_format, file=stock, open_orders=open_orders, unlisted=unlisted)
+    keywords |= {"history": history, "stock": stock_list, "runner": runner_for(workers, scheduler)}
+    deliver_with_levels(output, lotsize.buy(**keywords), levels)
 
 
 @app.command()
@@ -62,7 +66,7 @@ def backtest(
     policy: Policy = None,
     periods: Annotated[int | None, typer.Option(help="Replay this many periods; the last third by default.")] = None,
     refit_every: Annotated[int | None, typer.Option(help="The periods from one fit to the next.")] = None,
-    stock_format: StockFormat = None,
+    stock_format: stock_flags.StockFormat = None,
     table_format: flags.ItemsFormat = None,
     period: flags.Period = None,
     seasons: flags.Seasons = None,
@@ -75,17 +79,9 @@ def backtest(
 ) -> None:
     """Replay the last part of a history: promised against delivered service, stock, orders and cost."""
     reading = {"period": period, "missing": missing, "last": last, "where": where, "keys": keys}
-    planning = {
-        "seasons": seasons,
-        "service_level": service_level,
-        "policy": policy,
-        "runner": _runner(workers, scheduler),
-    }
+    planning = {"seasons": seasons, "service_level": service_level, "policy": policy}
     replay = {"periods": periods, "refit_every": refit_every}
-    files = {"history": history, "stock": stock and parse_overrides(stock_format) | {"file": stock}}
     keywords = flags.fit_keywords(table, table_format, overrides, **reading, **planning, **replay)
-    output.deliver(lotsize.backtest(**keywords | files))
-
-
-def _runner(workers: int | None, scheduler: str | None) -> "lotsize.Runner | None":
-    return None if workers is None and scheduler is None else lotsize.Runner(workers=workers, scheduler=scheduler)
+    stock_list = stock and stock_keys(stock_format, file=stock)
+    keywords |= {"history": history, "stock": stock_list, "runner": runner_for(workers, scheduler)}
+    output.deliver(lotsize.backtest(**keywords))

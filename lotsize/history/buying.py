@@ -76,7 +76,8 @@ def buy(
     found: BuyList = decide(fitted.problem, stock, period=period, due=due, today=day, policy=policy, runner=runner)
     # The plan has its own note of what was assumed, which is the fit's first warning.
     doubts = fitted.warnings[bool(fitted.assumed) :]
-    return replace(found, notes=tuple(dict.fromkeys((*lag_notes, *doubts, *found.notes, *fitted.notes))))
+    notes = tuple(dict.fromkeys((*lag_notes, *doubts, *found.notes, *fitted.notes)))
+    return replace(found, notes=notes, files=(*found.files, *inputs.files))
 
 
 def _todays_period(periods: Periods, today: datetime.date, is_stated: bool) -> tuple[int, list[str]]:

@@ -59,7 +59,7 @@ def test_a_rules_cost_is_that_of_its_items_and_its_orders(result):
     assert result.to_frame()["promised"].tolist()[:2] == pytest.approx([0.95, 0.95])
 
 
-@pytest.mark.parametrize("week", [16, 20])
+@pytest.mark.parametrize("week", [17, 20])
 def test_no_future_figure_reaches_a_decision(sales, week):
     """From one week on, sales and prices change, and a new item appears. Orders up to that week's stay the same."""
     lines = long(sales)

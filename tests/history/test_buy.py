@@ -24,12 +24,13 @@ def empty(*names):
 
 def test_with_no_order_cost_it_orders_the_newsvendors_quantile_of_the_fitted_demand(sales):
     settings = {"holding_cost": 1, "lead_time": 1, "service_level": 0.9, "distribution": "poisson"}
+    sales = sales // 10  # Large demand would be counted in lots.
     problem = lotsize.fit(sales, "reorder", **settings).problem
     assert problem.season_names[:2] == ("Jul", "Aug")
-    assert problem.means[0, :2] == pytest.approx([400, 300], rel=0.1)
-    stock = [{"name": "ice", "on_hand": 100, "on_order": 50}, {"name": "tea", "on_hand": 500, "on_order": 0}]
+    assert problem.means[0, :2] == pytest.approx([40, 30], rel=0.1)
+    stock = [{"name": "ice", "on_hand": 10, "on_order": 5}, {"name": "tea", "on_hand": 500, "on_order": 0}]
     found = lotsize.buy(sales, stock, today="2026-07-02", **settings)
-    assert found.quantities == {"ice": stats.poisson.ppf(0.9, problem.means[0, :2].sum()) - 150, "tea": 0}
+    assert found.quantities == {"ice": stats.poisson.ppf(0.9, problem.means[0, :2].sum()) - 15, "tea": 0}
 
 
 def test_the_season_is_todays_unless_the_history_is_old_and_no_date_is_given(sales):
@@ -75,7 +76,7 @@ def test_the_command_writes_a_tab_for_each_supplier_and_never_over_an_input(cli,
     sales.rename_axis("month").to_csv(tmp_path / "sales.csv")
     (tmp_path / "stock.csv").write_text("Item,On hand,On order\nice,10,20\ntea,3,0\n")
     (tmp_path / "items.csv").write_text(
-        "Item,Supplier,Cost,Lead time (days),Pack\nice,Polar,2,21,24\ntea,Leaf,5,7,10\n"
+        "Item,Supplier,Cost,Lead time (days),Pack size\nice,Polar,2,21,24\ntea,Leaf,5,7,10\n"
     )
     command = ["buy", "sales.csv", "--stock", "stock.csv", "--table", "items.csv", "--set", "major_setup_cost=80"]
     result = cli(*command, "--out", "orders.xlsx", "--out", "orders.csv")

@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 
 from lotsize.history.forecast.demand import forecast
 from lotsize.history.forecast.errors import PastForecasts
+from lotsize.history.forecast.lifecycle import LAUNCH_LEVEL
 from lotsize.history.forecast.smoothing import smooth
 
 MONTHS = np.arange(48)
@@ -60,7 +61,7 @@ def test_intermittent_items_are_neither_new_nor_dead():
     found = forecast_of(poisson(0.25, 500))
     assert found.level.mean() == pytest.approx(0.25, rel=0.1)
     assert found.dead.mean() < 0.01
-    assert found.new.mean() < 0.02
+    assert found.new.mean() < LAUNCH_LEVEL
 
 
 def test_new_items_count_from_their_launch_and_dead_ones_get_nothing():
