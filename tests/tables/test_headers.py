@@ -152,6 +152,12 @@ def test_figures_that_nothing_explains_and_limits_that_the_model_lacks_get_notes
     assert "The plan does not keep to 'Max stock'" in notes
 
 
+def test_a_bare_pack_is_a_size_only_if_its_cells_are_whole_numbers(read, refusal):
+    assert read(with_column("Pack", 12, 5), **COSTS).table["pack_size"].tolist() == [12, 5]
+    assert "pack_size" not in read(with_column("Pack", "Bag", "Tin"), **COSTS).table
+    assert "may be pack_size" in refusal(with_column("Pack", "6 x 1L"), **COSTS)
+
+
 def test_a_second_kind_of_open_order_is_added_when_the_user_says_so(read, refusal):
     content = "SKU,Demand,On hand,On order,In transit\nmug,10 20 30,5,7,2\n"
     both = offered(refusal(content, **FORECAST))[0]

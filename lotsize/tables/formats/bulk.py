@@ -15,7 +15,7 @@ from lotsize.tables.cells import as_text
 from lotsize.tables.columns import MAX_CELLS, RawTable, TableFormat
 from lotsize.tables.formats.delimited import Delimited, split_cells
 from lotsize.tables.formats.layout import blank_rows, find_table, is_trailer, without_repeated_headers
-from lotsize.tables.headers.meanings import LABELS, meaning
+from lotsize.tables.headers.meanings import LABELS, meaning, mentions
 from lotsize.tables.headers.words import read_header
 from lotsize.tables.numerals import proven_marks
 
@@ -75,7 +75,8 @@ def _has_plain_figures(head: RawTable, at: int, table_format: TableFormat) -> bo
     """Codes such as 007 or 1.10 must stay as they are written, so the header has to say that these are figures."""
     header = head.headers[at]
     given = [name for name, headers in table_format.columns.items() if headers in (header, at + 1)]
-    are_figures = all(name and name not in _AS_WRITTEN for name in given or [meaning(header)])
+    meant = meaning(header) or ("revenue" if mentions(header, "money") and not mentions(header, "code") else "name")
+    are_figures = _AS_WRITTEN.isdisjoint(given or [meant])
     # Under "%", numbers in text are read otherwise than a workbook's.
     return are_figures and not read_header(header).percent and all(map(_PLAIN_NUMBER.fullmatch, head.cells[at]))
 

@@ -1,6 +1,8 @@
 """Rows of totals, which would otherwise be planned as items."""
 
 import re
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,7 @@ _MENTION = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)", re.IGNORECASE)
 _STATISTIC = re.compile(r"(?:average|avg|mean|median|count|min|max|minimum|maximum)\W*", re.IGNORECASE)
 _SHOWN_ROUNDED = 1e-2
 _EXACT = 1e-6
+_FIRST_CELLS = 20_000
 _STEMS = ("tota", "sum", "gesamt", "合", "итого", "всего")
 
 
@@ -48,12 +51,8 @@ def without_totals(table: RawTable, totals_row: bool | None) -> RawTable:
 def _labels(table: RawTable) -> dict[int, str]:
     """The rows whose only text speaks of a total, and that text. The last row may also have no name, or more text."""
     rows: set[int] = set()
-    for cells in (cells for cells in table.cells if cells.dtype == object):
-        try:
-            text = "\n".join(cells.tolist()).lower()
-        except TypeError:
-            text = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
-        if any(stem in text for stem in _STEMS):
+    for cells in table.cells:
+        if cells.dtype == object and _may_mention_totals(cells):
             rows.update(np.flatnonzero(Cells(cells).where(_MENTION)).tolist())
     labels = {at: words[0] for at in sorted(rows) if len(words := _words(table, at)) == 1}
     last = len(table.rows) - 1
@@ -62,6 +61,18 @@ def _labels(table: RawTable) -> dict[int, str]:
     if word := next(filter(_PLAIN.fullmatch, _words(table, last)), None):
         labels[last] = word
     return labels
+
+
+def _may_mention_totals(cells: Objects) -> bool:
+    """A quick look at a long column. Where texts repeat, as in a log of sales, each is looked at once."""
+    texts: Collection[Any] = cells.tolist()
+    if len(set(cells[:_FIRST_CELLS].tolist())) < _FIRST_CELLS / 2:
+        texts = set(texts)
+    try:
+        text = "\n".join(texts).lower()
+    except TypeError:
+        text = "\n".join(cell for cell in texts if isinstance(cell, str)).lower()
+    return any(stem in text for stem in _STEMS)
 
 
 def _is_remark(table: RawTable, row: int) -> bool:

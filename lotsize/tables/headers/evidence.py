@@ -10,7 +10,7 @@ import numpy as np
 from lotsize.tables.columns import Column
 from lotsize.tables.dates import parse_date
 from lotsize.tables.headers.fields import Field
-from lotsize.tables.headers.meanings import DATES, LOOSE, QUANTITIES, rank
+from lotsize.tables.headers.meanings import DATES, LOOSE, QUANTITIES, names_a_pack, rank
 from lotsize.tables.numerals import CURRENCY_SIGNS
 
 # Discounts and rounding spoil a product on some lines. Chance explains it on far fewer than this share.
@@ -42,6 +42,8 @@ class Grade(NamedTuple):
 def graded(column: Column, fields: Sequence[Field], dates: Field | None) -> dict[Field, Grade]:
     """The fields that may be `column`. `dates` are those of the rows, if the table has a row for each item and date."""
     ranks = {one: step for one in fields if (step := rank(one.label, column.name)) is not None}
+    if column.name == "pack_size" and not ranks:
+        return {one: Grade(Fit.FITS, LOOSE) for one in fields if names_a_pack(one.label) and one.is_whole}
     if list(ranks.values()) == [0]:
         return dict.fromkeys(ranks, Grade(Fit.NAMED, 0))
     grades = {}

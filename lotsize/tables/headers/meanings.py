@@ -63,6 +63,12 @@ def is_harmless(text: str) -> bool:
     return _longest(text, known.lists["harmless"]) >= max(cue, 1)
 
 
+def names_a_pack(text: str) -> bool:
+    """Whether a header says no more than "Pack" or "Case". Only its cells can tell if that is a size."""
+    header = read_header(text)
+    return header.core in vocabulary().lists["packs"] and not _in_other_units(header, "pack_size")
+
+
 def says_inactive(cell: str) -> bool:
     """Whether a cell says no more than "Discontinued", "Cancelled" or the like."""
     return read_header(cell).core in vocabulary().lists["inactive"]
