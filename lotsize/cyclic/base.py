@@ -265,8 +265,12 @@ class CyclicProblem(Problem, init=False):
         table.reject(one_pack, "pack_size", "one pack is more than capacity or max_interval allows; relax one of them")
         clash = used & (self.shortest_intervals > longest)
         table.reject(clash, "min_order", "is more than capacity or max_interval allows; relax one of them")
-        early = used & ((self.base_period or 0) > longest)
+        early = used & ((self.base_period or 0) > self._longest_orders() * (1 + LIMIT_SLACK))
         table.reject(early, None, "capacity or max_interval is less than one base_period; shorten base_period")
+
+    def _longest_orders(self) -> Floats:
+        """The longest that each row's order may last."""
+        return self.longest_intervals
 
     def _refuse_packs(self) -> None:
         if "pack_size" in self.table:

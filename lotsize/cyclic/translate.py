@@ -49,7 +49,8 @@ def checked_kernel(problem: CyclicProblem, policy: str) -> Star | Chain:
         cause = "nonstationary batches vary in size, so limits and packs are not supported with a backorder_cost"
         table.reject(limited & (problem.backorder_costs < np.inf), None, f"{cause}; use the stationary policy")
     if isinstance(kernel, Chain):
-        cause = "is more than capacity or max_interval allows upstream; a stage cannot pass on more than it receives"
+        cause = "is more than one lot upstream can hold, by its capacity or max_interval; widen these limits"
+        cause += ", or use the stationary policy" * (policy == "nested")
         table.reject(kernel.shortest > kernel.nested_limits[1] * (1 + LIMIT_SLACK), "min_order", cause)
     relaxed = kernel.relaxation
     intervals = np.ones(len(table))

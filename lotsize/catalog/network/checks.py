@@ -1,7 +1,7 @@
 """The checks of a network plan."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,12 @@ from lotsize.base.words import amount, counted
 from lotsize.catalog.claims import claimed, differing
 from lotsize.catalog.network.certificate import BrokenCertificate, proven_bound
 from lotsize.core.check import Check
-from lotsize.core.plan import Status
+from lotsize.core.plan import Plan, Status
 from lotsize.cyclic.network.plan import NetworkPlan
+from lotsize.cyclic.network.problem import NetworkProblem
 from lotsize.cyclic.network.replay import faults_of
 from lotsize.cyclic.network.solve import Network
+from lotsize.cyclic.plan import CyclicPlan
 
 _DERIVED = ("cost_split", "shared_intervals", "current_cost")
 _SLACK = 1 + 5 * SOLVER_GAP
@@ -27,37 +29,41 @@ def checks(plan: NetworkPlan, claims: Mapping[str, Any], time_limit: float) -> I
     deadline = Deadline(time_limit)
     faults = _interval_faults(plan)
     yield Check.that("intervals", not faults, "; ".join(faults) or f"they are power-of-two and {plan.options.policy}")
+    if faults:
+        return
+    found = list(replayed(plan, claims))
+    if found[0].result == "skip":
+        broken = faults_of(plan.problem, {"an order is outside its limits": plan.schedule.outside_limits})
+        found.insert(1, Check.that("limits", not broken, "; ".join(broken) or "every size of order is within them"))
+    yield from found
+    if any(check.result == "fail" for check in found):
+        return
+    yield _certificate(plan, claims)
+    yield _guarantee(plan, claims.get("guarantee"))
+    yield from figures(plan, claims, _DERIVED)
+    if time_limit:
+        yield against_model(plan.problem, plan.options.policy, plan.cost, claims.get("status") == "optimal", deadline)
+
+
+def replayed(plan: NetworkPlan | CyclicPlan, claims: Mapping[str, Any]) -> Iterator[Check]:
+    """The orders keep every rule, and cost what the plan says; and the stated bounds and gap fit that cost."""
     try:
         played = plan.replay()
     except InputError as error:
         cost, how = plan.cost, "by the formula"
         yield Check("replay", "skip", f"one cycle cannot be replayed: {str(error).partition(';')[0]}")
-        if plan.schedule.in_powers_of_two:
-            broken = faults_of(plan.problem, {"an order is outside its limits": plan.schedule.outside_limits})
-            faults += broken
-            yield Check.that("limits", not broken, "; ".join(broken) or "every size of order is within them")
     else:
         cost, how = played.cost, "in the replay"
-        faults += played.faults
-        fine = "a whole cycle of orders runs through the bill with no shortage, and every lot within its limits"
+        fine = "a whole cycle of orders runs with no shortage, and every lot within its limits"
         yield Check.that("replay", played.feasible, "; ".join(played.faults) or fine)
-    if faults:
-        yield Check("cost", "skip", "costs and bounds say nothing of a plan that breaks the rules")
-        return
-    wrong = [
-        each
-        for each in (claimed(claims, "cost", plan.cost), plan.cost)
-        if not math.isclose(each, cost, rel_tol=10 * ROUND_OFF)
-    ]
+        if not played.feasible:
+            return
+    stated = (claimed(claims, "cost", plan.cost), plan.cost)
+    wrong = [each for each in stated if not math.isclose(each, cost, rel_tol=10 * ROUND_OFF)]
     yield Check.that(
         "cost", not wrong, f"{amount(cost)} {how}" + (f", and the plan says {wrong[0]:,.10g}" if wrong else "")
     )
-    yield _certificate(plan, claims)
     yield _bound(plan, claims, cost)
-    yield _guarantee(plan, claims.get("guarantee"), cost)
-    yield from _figures(plan, claims)
-    if time_limit:
-        yield _against_model(plan, claims.get("status") == "optimal", deadline)
 
 
 def _interval_faults(plan: NetworkPlan) -> tuple[str, ...]:
@@ -89,7 +95,7 @@ def _certificate(plan: NetworkPlan, claims: Mapping[str, Any]) -> Check:
     return Check(name, "pass", f"{detail} the bound {amount(proven)}")
 
 
-def _bound(plan: NetworkPlan, claims: Mapping[str, Any], cost: float) -> Check:
+def _bound(plan: NetworkPlan | CyclicPlan, claims: Mapping[str, Any], cost: float) -> Check:
     for key in ("lower_bound", "class_bound"):
         stated, proven = claimed(claims, key, getattr(plan, key)), getattr(plan, key)
         if stated > min(cost, proven) * (1 + SOLVER_GAP):
@@ -105,12 +111,12 @@ def _bound(plan: NetworkPlan, claims: Mapping[str, Any], cost: float) -> Check:
     return Check("bound", "pass", f"the cost is {gap:.2%} above the bound {amount(bound)}")
 
 
-def _guarantee(plan: NetworkPlan, stated: Any, cost: float) -> Check:
+def _guarantee(plan: NetworkPlan, stated: Any) -> Check:
     """The theorem speaks of our method. Another plan can meet its promise, but fails only by claiming to."""
     promise = Network(plan.problem).guarantee(plan.options)
     if promise is None:
         return Check("guarantee", "fail" if stated else "skip", "no theorem covers this method with these limits")
-    ratio = cost / plan.class_bound
+    ratio = plan.cost / plan.class_bound
     detail = f"the cost is {ratio:.4f} times the class bound; {promise.source} promises {promise.factor:.4f}"
     kept = ratio <= promise.factor * (1 + ROUND_OFF)
     if stated:
@@ -118,8 +124,8 @@ def _guarantee(plan: NetworkPlan, stated: Any, cost: float) -> Check:
     return Check("guarantee", "pass" if kept else "skip", detail + ", which this plan does not claim" * (not kept))
 
 
-def _figures(plan: NetworkPlan, claims: Mapping[str, Any]) -> Iterator[Check]:
-    if keys := [key for key in _DERIVED if key in claims]:
+def figures(plan: Plan, claims: Mapping[str, Any], derived: Sequence[str]) -> Iterator[Check]:
+    if keys := [key for key in derived if key in claims]:
         actual = plan.to_dict()
         wrong = [key for key in keys if differing(claims[key], actual.get(key))]
         fine = "the plan's other figures follow from its intervals"
@@ -128,28 +134,28 @@ def _figures(plan: NetworkPlan, claims: Mapping[str, Any]) -> Iterator[Check]:
         )
 
 
-def _against_model(plan: NetworkPlan, said_optimal: bool, deadline: Deadline) -> Check:
+def against_model(problem: NetworkProblem, policy: str, cost: float, said_optimal: bool, deadline: Deadline) -> Check:
     """A plan may not beat the model's bound, nor be called optimal if the model finds a cheaper one."""
     from lotsize.catalog.cyclic.exact import NoPlan
     from lotsize.catalog.network.exact import solve_exact
     from lotsize.models.network import holds_an_optimum
 
-    problem, name, kind = plan.problem, "exact model", f"{plan.options.policy} power-of-two"
+    name, kind = "exact model", f"{policy} power-of-two"
     binding = holds_an_optimum(problem)
     try:
-        result = solve_exact(problem, problem.options(method="exact", policy=plan.options.policy), deadline)
+        result = solve_exact(problem, problem.options(method="exact", policy=policy), deadline)
     except InputError as error:
         if binding and isinstance(error, NoPlan) and error.status == "infeasible":
             return Check(name, "fail", "it is infeasible, so the model and the replay disagree")
         return Check(name, "skip", str(error).splitlines()[0])
     found = result.solution.schedule.cost.total
-    dearer = plan.cost > found * _SLACK
-    if binding and result.bound > plan.cost * _SLACK:
+    dearer = cost > found * _SLACK
+    if binding and result.bound > cost * _SLACK:
         return Check(name, "fail", f"its bound is {amount(result.bound)}, so the model and the replay disagree")
     if said_optimal and dearer:
         return Check(name, "fail", f"the plan is called optimal, and a {kind} plan costs {found:,.10g}")
     if result.solution.status is Status.OPTIMAL:
-        above = f"{plan.cost / found - 1:.2%} more" if dearer else "the same"
+        above = f"{cost / found - 1:.2%} more" if dearer else "the same"
         return Check(name, "pass", f"the {kind} optimum is {amount(found)}, and this plan costs {above}")
     reached = f"it found a plan of {amount(found)} and a bound of {amount(result.bound)}, but no proof of an optimum"
     return Check(name, "skip", reached + "; raise time_limit" * (result.solution.status is Status.TIME_LIMIT))

@@ -1,16 +1,17 @@
 """Steady demand on a bill of materials."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
-from lotsize.base.tolerances import ROUND_OFF
-from lotsize.catalog.cyclic.spec import log_uniform
+from lotsize.catalog.claims import with_saved_words
+from lotsize.catalog.cyclic.spec import log_uniform, saved_options
+from lotsize.catalog.network.solve import solve_network
 from lotsize.catalog.spec import Keys, ModelSpec
 from lotsize.core.check import Check
 from lotsize.core.plan import Status
@@ -18,10 +19,8 @@ from lotsize.core.settings import Options
 from lotsize.cyclic.network.plan import NetworkPlan
 from lotsize.cyclic.network.problem import NetworkOptions, NetworkProblem
 from lotsize.cyclic.network.schedule import NetworkSchedule
-from lotsize.cyclic.network.solve import Network, NoSchedule, Solution
+from lotsize.cyclic.network.solve import Network, Solution
 from lotsize.cyclic.saved import read_schedule
-
-_EXACT_SECONDS = 60.0
 
 
 class NetworkSpec(ModelSpec[NetworkProblem]):
@@ -30,36 +29,18 @@ class NetworkSpec(ModelSpec[NetworkProblem]):
     kinds = ("network",)
 
     def solve(self, problem: NetworkProblem, options: NetworkOptions) -> NetworkPlan:
-        network = Network(problem)
-        if options.method == "exact":
-            solution = _exact(network, options, Deadline(options.time_limit or _EXACT_SECONDS))
-            guarantee = network.guarantee(options) if solution.status is Status.OPTIMAL else None
-            return NetworkPlan.of(network, options, solution, guarantee)
-        deadline = Deadline(options.time_limit)
-        try:
-            solution = network.solve(options, deadline)
-        except NoSchedule as refusal:
-            try:
-                solution = _exact(network, options, deadline.share(1, _EXACT_SECONDS))
-            except InputError:
-                raise refusal from None
-        return NetworkPlan.of(network, options, solution, network.guarantee(options))
+        return solve_network(problem, options, Deadline(options.time_limit))
 
     def restore(self, problem: NetworkProblem, saved: Mapping[str, Any]) -> NetworkPlan:
-        given = saved.get("options") or {}
-        if not isinstance(given, Mapping):
-            raise InputError('plan, options: give keys and values, such as {"policy": "nested"}')
-        network, options = Network(problem), problem.options(**given)
+        options, network = saved_options(problem, saved), Network(problem)
+        assert isinstance(options, NetworkOptions)
         intervals = read_schedule(problem, {"intervals": saved.get("intervals"), "upstream_interval": 1}).intervals
-        schedule = NetworkSchedule.of(problem, intervals)
-        cost, status, notes = saved.get("cost"), saved.get("status"), saved.get("notes")
-        unchanged = isinstance(cost, float | int) and math.isclose(cost, schedule.cost.total, rel_tol=ROUND_OFF)
-        if not unchanged or status not in list(Status):
-            return NetworkPlan.of(network, options, Solution(schedule, Status.FEASIBLE), None)
-        # A plan of ours that still costs what it said keeps what was said of it.
-        notes = [str(note) for note in notes if note not in problem.notes] if isinstance(notes, list) else []
-        guarantee = network.guarantee(options) if saved.get("guarantee") else None
-        return NetworkPlan.of(network, options, Solution(schedule, Status(status), tuple(notes)), guarantee)
+        solution = Solution(NetworkSchedule.of(problem, intervals), Status.FEASIBLE)
+        plan = NetworkPlan.of(network, options, solution, None)
+        said = with_saved_words(plan, saved)
+        return (
+            replace(said, guarantee=network.guarantee(options)) if said is not plan and saved.get("guarantee") else said
+        )
 
     def checks(
         self, problem: NetworkProblem, plan: Any, claims: Mapping[str, Any], time_limit: float
@@ -99,13 +80,6 @@ class NetworkSpec(ModelSpec[NetworkProblem]):
             "echelon_holding_cost": log_uniform(random, 0.1, 3, size),
         }
         return {"items": items, "bom": lines}
-
-
-def _exact(network: Network, options: NetworkOptions, deadline: Deadline) -> Solution:
-    from lotsize.catalog.network.exact import solve_exact
-
-    network.check_best_exists(options.policy)
-    return solve_exact(network.problem, options, deadline).solution
 
 
 SPEC = NetworkSpec()

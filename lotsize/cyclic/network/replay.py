@@ -5,7 +5,7 @@ import pandas as pd
 
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.errors import InputError
-from lotsize.base.tolerances import ROUND_OFF
+from lotsize.base.tolerances import NEGLIGIBLE, ROUND_OFF
 from lotsize.cyclic.network.problem import NetworkProblem
 from lotsize.cyclic.replay import Replay
 
@@ -23,6 +23,8 @@ def replay(problem: NetworkProblem, orders: pd.DataFrame, horizon: float) -> Rep
         raise InputError(f"the orders name '{orders['name'].iloc[item.argmin()]}', which is not in the problem")
     quantity = orders["quantity"].to_numpy(float)
     times, moment = np.unique(orders["time"].to_numpy(float), return_inverse=True)
+    later = np.diff(times, prepend=-np.inf) > NEGLIGIBLE * horizon
+    times, moment = times[later], (later.cumsum() - 1)[moment]
     received = csr_array((quantity, (item, moment)), shape=(size, len(times)))
     usage = csr_array((bill.quantity, (bill.component, bill.parent)), shape=(size, size))
     changes = csr_array(received - usage @ received)
@@ -42,7 +44,8 @@ def replay(problem: NetworkProblem, orders: pd.DataFrame, horizon: float) -> Rep
     order = order[quantity[order] > 0]
     placed = times[moment[order]]
     waits = np.zeros(len(item))
-    waits[order] = _next(item[order], placed, horizon) - placed
+    next_cycle = horizon + _first(item[order], placed, size, horizon)[item[order]]
+    waits[order] = _next(item[order], placed, next_cycle) - placed
 
     def of_any(bad: Flags) -> Flags:
         return np.bincount(item, bad, size) > 0
@@ -76,6 +79,6 @@ def _first(row: Ints, time: Floats, size: int, horizon: float) -> Floats:
     return first
 
 
-def _next(row: Ints, time: Floats, horizon: float) -> Floats:
-    """For times in order within each row: the row's next one, or the horizon."""
-    return np.where(np.diff(row, append=-1) == 0, np.roll(time, -1), horizon)
+def _next(row: Ints, time: Floats, end: Floats | float) -> Floats:
+    """For times in order within each row: the row's next one, or else `end`."""
+    return np.where(np.diff(row, append=-1) == 0, np.roll(time, -1), end)

@@ -129,10 +129,12 @@ class Network:
         for tried in dict.fromkeys((policy, "nested")):
             with suppress(InputError):
                 graph, relaxed = self._graph(tried)
-                for _ in range(_REPAIRS):
-                    intervals = _search(self.problem, graph, relaxed, deadline)[0].intervals
-                    yield (schedule := NetworkSchedule.fitted(self.problem, intervals))
-                    tighter = _tightened(graph, intervals, schedule)
+                for attempt in range(_REPAIRS):
+                    found, least = _search(self.problem, graph, relaxed, deadline)
+                    yield (schedule := NetworkSchedule.fitted(self.problem, found.intervals))
+                    if _allowed(schedule, policy) and schedule.cost.total <= least * (1 + ROUND_OFF) and attempt == 0:
+                        return
+                    tighter = _tightened(graph, found.intervals, schedule)
                     if tighter is None or deadline.passed:
                         break
                     graph, relaxed = tighter, relax(tighter)

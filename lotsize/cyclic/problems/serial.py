@@ -78,3 +78,7 @@ class SerialProblem(CyclicProblem, init=False):
     def _check(self) -> None:
         self._refuse_packs()
         super()._check()
+
+    def _longest_orders(self) -> Floats:
+        """An upstream order may come in several lots, so its capacity does not limit it."""
+        return np.append(self.table.numbers("max_interval", np.inf)[:-1], self.longest_intervals[-1])
