@@ -15,6 +15,7 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.deadline import Deadline, OutOfTime
+from lotsize.base.errors import InputError
 from lotsize.base.progress import report_progress
 from lotsize.base.tolerances import LIMIT_SLACK, ROUND_OFF
 from lotsize.solvers.highs import Highs, Run
@@ -135,12 +136,9 @@ class _Search:
         ]
 
     def _solve_at(self, scale: float) -> Run:
-        """The linear relaxation comes first: it starts from the last basis, and its solution is often whole."""
         highs = self.highs
         highs.set_objective(Linear(dict(enumerate((self.falling / scale + self.rising * scale).tolist()))))
-        highs.require_integers(False)
-        run = highs.run(self.deadline, 0.0)
-        if run.point is not None and np.abs(run.point - run.point.round())[highs.whole].max() > ROUND_OFF:
+        if (run := self._relaxed_if_whole()) is None:
             highs.require_integers(True)
             run = highs.run(self.deadline, self.gap / 2)
         run = repaired(highs, run, self.deadline, self.gap)
@@ -149,6 +147,16 @@ class _Search:
         if run.status == SolverStatus.TIME_LIMIT or self.deadline.passed:
             raise OutOfTime
         return run
+
+    def _relaxed_if_whole(self) -> Run | None:
+        """The linear relaxation is worth a try: it starts from the last basis, and its solution is often whole."""
+        self.highs.require_integers(False)
+        try:
+            run = self.highs.run(self.deadline, 0.0)
+        except InputError:  # Costs of very different sizes can stall the simplex method, and not branch and bound.
+            return None
+        fractional = run.point is not None and np.abs(run.point - run.point.round())[self.highs.whole].max() > ROUND_OFF
+        return None if fractional else run
 
     def _offer(self, point: Floats) -> None:
         """Give a solution its own best scale, `sqrt(A / B)` within its windows, and keep it if it is the cheapest."""
