@@ -22,7 +22,7 @@ lint: .venv/.lint types
 	$(BIN)/ruff format --check .
 
 types: .venv/.lint stage
-	cd $(STAGE) && "$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" lotsize
+	cd $(STAGE) && "$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" lotsize typed_calls.py
 	cd $(STAGE) && "$(CURDIR)/$(BIN)/lint-imports" --no-cache --no-logo
 
 docs: .venv/.docs stage
@@ -30,7 +30,8 @@ docs: .venv/.docs stage
 
 # Tools that read the source do not follow the package-dir map, so they get a copy with models/ and solvers/ in lotsize/.
 stage:
-	@rm -rf $(STAGE) && mkdir -p $(STAGE) && cp -r lotsize pyproject.toml $(STAGE) && cp -r models solvers $(STAGE)/lotsize
+	@rm -rf $(STAGE) && mkdir -p $(STAGE) && cp -r lotsize pyproject.toml tests/catalog/typed_calls.py $(STAGE)
+	@cp -r models solvers $(STAGE)/lotsize
 
 # Peers come without their dependency pins, which would downgrade ours.
 bench: .venv/.run

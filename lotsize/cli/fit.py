@@ -50,9 +50,9 @@ def fit(
         raise InputError(f"{path} exists already, and may hold your edits; give --out to replace it or to name another")
     reading = {"period": period, "missing": missing, "last": last, "where": where, "keys": keys}
     fitting = {"model": model, "seasons": seasons, "service_level": service_level, "forecast": forecast}
-    result = lotsize.fit(
-        **flags.fit_keywords(table, table_format, overrides, **reading, **fitting) | {"history": history}
-    )
+    keywords = flags.fit_keywords(table, table_format, overrides, **reading, **fitting)
+    keywords["history"] = history
+    result = lotsize.fit(**keywords)
     result.save(path)
     output.deliver(result)
     print(printable(f"Wrote {path}. Next: lotsize solve {shlex.quote(str(path))}"), file=sys.stderr)

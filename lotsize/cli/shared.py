@@ -26,7 +26,9 @@ TableFile = Annotated[
 ]
 Overrides = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
 Method = Annotated[str | None, typer.Option(help="best (default), published, exact, or a model's named baseline.")]
-Policy = Annotated[str | None, typer.Option(help="stationary (default), nested or nonstationary.")]
+Policy = Annotated[
+    str | None, typer.Option(help="stationary (default), nested or nonstationary; or periodic or triggered.")
+]
 Intervals = Annotated[str | None, typer.Option(help="power-of-two (default) or integer-ratio.")]
 MaxRatio = Annotated[int | None, typer.Option(help="The largest ratio in an exact integer-ratio model.")]
 Gap = Annotated[float | None, typer.Option(help="Stop a search or an exact model this close to its bound: 0.01.")]
@@ -47,7 +49,7 @@ def _root(
 ) -> None:
     """How often to make or order each item, with a proven limit on what any other plan could save.
 
-    Start with: lotsize example families && lotsize solve families.toml
+    Start with: lotsize example families, and then lotsize solve families.toml
     """
 
 

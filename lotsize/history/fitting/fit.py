@@ -72,9 +72,9 @@ def fit(
     >>> fit(rows, "joint").problem.to_dict()["items"][0]["demand"]
     3.0
     """
-    options = {"period": period, "seasons": seasons, "missing": missing, "last": last, "where": where}
-    options |= {"service_level": service_level, "forecast": forecast}
-    return fit_inputs(read_inputs(history, model, table, settings | options))
+    settings |= {"period": period, "missing": missing, "last": last, "where": where}
+    settings |= {"seasons": seasons, "service_level": service_level, "forecast": forecast}
+    return fit_inputs(read_inputs(history, model, table, settings))
 
 
 def fit_inputs(inputs: Inputs) -> Fit:
