@@ -26,9 +26,7 @@ TableFile = Annotated[
 ]
 Overrides = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a setting.")]
 Method = Annotated[str | None, typer.Option(help="best (default), published, exact, or a model's named baseline.")]
-Policy = Annotated[
-    str | None, typer.Option(help="stationary (default), nested or nonstationary; or periodic or triggered.")
-]
+Policy = Annotated[str | None, typer.Option(help="stationary, nested or nonstationary; or periodic or triggered.")]
 Intervals = Annotated[str | None, typer.Option(help="power-of-two (default) or integer-ratio.")]
 MaxRatio = Annotated[int | None, typer.Option(help="The largest ratio in an exact integer-ratio model.")]
 Gap = Annotated[float | None, typer.Option(help="Stop a search or an exact model this close to its bound: 0.01.")]

@@ -44,7 +44,7 @@ class ReorderFitting(Fitting):
         intervals = np.sqrt(np.divide(2 * problem.major_costs, holding, out=np.zeros(len(holding)), where=holding > 0))
         # A supplier with nothing to order is skipped, so its best review is shorter than that interval.
         reviews = np.clip(intervals // 2, 1, _LONGEST_REVIEW).astype(np.int64)
-        return problem.lead_times + reviews[problem.group_index]
+        return np.asarray(problem.lead_times + reviews[problem.group_index])
 
     def season_keys(self, names: Sequence[str] | None, following: int) -> dict[str, Any]:
         return {"season_names": [*names[following:], *names[:following]]} if names else {}
