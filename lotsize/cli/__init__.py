@@ -21,7 +21,7 @@ from lotsize.cli.shared import app
 INTERRUPTED = 130
 
 # Each module adds its own commands. Help lists the everyday ones first.
-for _name in ("plans", *(module.name for module in pkgutil.iter_modules(__path__))):
+for _name in ("example", "buy", "plans", *(module.name for module in pkgutil.iter_modules(__path__))):
     import_module(f"{__name__}.{_name}")
 
 

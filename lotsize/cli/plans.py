@@ -12,19 +12,6 @@ from lotsize.cli.shared import app, load_problem
 
 
 @app.command()
-def example(name: Annotated[str | None, typer.Argument(help="Leave it out to list the examples.")] = None) -> None:
-    """Write a commented starter problem, NAME.toml."""
-    from lotsize.starters import starters, write_starter
-
-    if name is None:
-        width = max(map(len, starters())) + 2
-        print("\n".join(f"{name:<{width}}{description}" for name, description in starters().items()))
-    else:
-        path = write_starter(name)
-        print(f"Wrote {path}. Next: lotsize solve {path}")
-
-
-@app.command()
 @with_output()
 def solve(
     output: Output,

@@ -47,7 +47,7 @@ def _root(
 ) -> None:
     """How often to make or order each item, with a proven limit on what any other plan could save.
 
-    Start with: lotsize example families, and then lotsize solve families.toml
+    Buyers start with: lotsize example --exports. For a problem file: lotsize example joint
     """
 
 
