@@ -47,5 +47,11 @@ def bench_transactions(scale: int) -> Iterator[Row]:
             frame.to_csv(path, index=False)
             peer = best_time(lambda: pd.read_csv(path))
             seconds = best_time(lambda settings=settings: lotsize.fit(path, period="week", **settings))
-            row = (f"fit {len(frame):,} lines: {label}", seconds, "pandas.read_csv", peer, f"{seconds / peer:.1f} times")
+            row = (
+                f"fit {len(frame):,} lines: {label}",
+                seconds,
+                "pandas.read_csv",
+                peer,
+                f"{seconds / peer:.1f} times",
+            )
             yield Row(*row, f"within {_MOST_TIMES} times", seconds <= _MOST_TIMES * peer) if scale > 1 else Row(*row)

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted
-from lotsize.core.exports.facts import facts_table, place_stock_facts
+from lotsize.core.exports.facts import facts_table, place_facts
 from lotsize.core.exports.keys import joined
 from lotsize.core.exports.roles import SKIPPED, Export, units
 from lotsize.core.stock.columns import assign_roles
@@ -47,7 +47,7 @@ _EFFECTS = {
     PERIOD: "its header is a period",
     ITEM: "figures under a name",
 }
-# With no problem at hand, no order is overdue or late for the lead time unless it is a year out.
+# With no problem at hand, an order is late for the lead time only if it is a year away.
 _WEEKS_AHEAD = 52.0
 
 
@@ -66,13 +66,13 @@ def history_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[
         content = f"{counted(len(history.names), 'item')} sold {units(np.nansum(history.sales))} in {span}."
         return content, (*history.warnings, *history.notes)
 
-    return _reading(export, read, [*ROLES, *(column.name for column in facts)])
+    return _reading(export, read, ROLES)
 
 
 def stock_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[Column], orders_only: bool) -> Reading:
     export, options = open_stock(raw, "stock", _of([*TableFormat.model_fields, *StockOptions.model_fields], settings))
     assign_roles(export, [], orders_only)
-    place_stock_facts(export, [] if orders_only else facts)
+    place_facts(export, [] if orders_only else facts)
 
     def read() -> tuple[str, Sequence[str]]:
         export.raise_faults()
@@ -82,11 +82,8 @@ def stock_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[Co
         clock = Clock(options.today or datetime.date.today(), "week", np.full(len(names), _WEEKS_AHEAD))
         if orders_only:
             lines = Lines(export, items >= 0, items, clock)
-            return f"{units(lines.arrivals().sum())} of {counted(len(names), 'item')} are coming.", [
-                *export.raw.notes,
-                *export.notes,
-                *lines.notes,
-            ]
+            content = f"{counted(len(names), 'item')}: {units(lines.arrivals().sum())} coming."
+            return content, (*export.raw.notes, *export.notes, *lines.notes)
         stock = stock_table(export, options, names, clock)
         details = facts_table(export, facts, "day", names, items, np.arange(len(items)))
         on_hand, coming, owed = (stock[key].sum() if key in stock else 0 for key in ("on_hand", "pipeline", "backlog"))
@@ -104,14 +101,18 @@ def _of(wanted: Any, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _reading(export: Export, read: Callable[[], tuple[str, Sequence[str]]], roles: Sequence[str]) -> Reading:
-    content, notes, faults = "", (*export.raw.notes, *export.notes), []
+    content = ""
+    notes = (*export.raw.notes, *export.notes)
+    faults: list[str] = []
     try:
         content, found = read()
         notes = tuple(found)
     except InputError as error:
         faults = export.faults or str(error).split("\n")
     uses = [_use(export, one) for one in export.fields if one in export.roles or not export.is_row_index(one)]
-    return Reading(export.raw, uses, content, [*notes, f"ROLE may be: {', '.join(roles)}."], faults)
+    if any("NAME" in use.setting for use in uses):
+        notes += (f"NAME may be {', '.join(roles)}, or a fact such as unit_cost, vendor or lead_time.",)
+    return Reading(export.raw, uses, content, notes, faults)
 
 
 def _use(export: Export, one: Field) -> HeaderUse:
@@ -119,13 +120,13 @@ def _use(export: Export, one: Field) -> HeaderUse:
     if role == SKIPPED:
         is_set = one in export.settled
         reason = "a setting skips it, or filters on it" if is_set else "nothing says that it matters"
-        return HeaderUse(one.position, one.label, None, reason, export.setting("ROLE", one), one in export.questioned)
+        return HeaderUse(one.position, one.label, None, reason, export.setting("NAME", one), one in export.questioned)
     if role == "location":
         setting = f'keys = "{",".join(key.label for key in (*export.having("name"), one))}"'
     elif role == "status":
         setting = f'where = "{one.label} != VALUE"'
     elif role in ("revenue", "order number"):
-        setting = export.setting("ROLE", one)
+        setting = export.setting("NAME", one)
     else:
         setting = export.setting(SKIPPED if role in (PERIOD, ITEM, "year") else role, one)
     return HeaderUse(

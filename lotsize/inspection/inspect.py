@@ -8,7 +8,7 @@ from typing import Any
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.words import counted
 from lotsize.catalog.load import load, resolved_keys
-from lotsize.catalog.registry import all_specs, problem_type
+from lotsize.catalog.registry import all_specs, spec_named
 from lotsize.core.problem import Problem
 from lotsize.core.stock.reader import StockOptions
 from lotsize.files.problem_file import PROBLEM_SUFFIXES, is_table
@@ -58,7 +58,7 @@ def inspect(source: Any, kind: str | None = None, model: str | None = None, **se
         raise InputError(f"kind: '{kind}' is not a kind of table; {suggestion(str(kind), list(KINDS))}")
     if not is_table(source) and (isinstance(source, Mapping) or str(source).lower().endswith(PROBLEM_SUFFIXES)):
         return _of_problem(source, settings | ({"model": model} if model else {}))
-    types = [problem_type(model)] if model else [spec.problem_type for spec in all_specs()]
+    types = [spec_named(model).problem_type] if model else [spec.problem_type for spec in all_specs()]
     known = {
         *StockOptions.model_fields,
         *HistoryOptions.model_fields,
@@ -69,7 +69,8 @@ def inspect(source: Any, kind: str | None = None, model: str | None = None, **se
     format_keys = {key: value for key, value in settings.items() if key in TableFormat.model_fields}
     unfiltered, _ = open_table(source, "the table", format_keys | {"where": None})
     chosen = kind or guess_kind(unfiltered)
-    if model and (chosen in ("items", "problem") or (not kind and "on_hand" in types[0].known_keys())):
+    # A model that is not fitted to past sales reads a table by period as its own demand.
+    if model and (chosen == "items" or (not kind and chosen == "history" and spec_named(model).fitting is None)):
         return _of_problem(source, settings | {"model": model})
     facts = _merged([item_columns(one, settings.get("group_by")) for one in types])
     facts = [column for column in facts if column.name not in ("on_hand", "on_order", "backlog")]

@@ -15,14 +15,13 @@ KINDS = {
     "stock": "a stock list",
     "orders": "a list of open orders",
     "bom": "a bill of materials",
-    "problem": "a problem",
 }
 
 
 def guess_kind(raw: RawTable) -> str:
     export = open_export(raw, raw.source, {}, [], {})
     meanings = {one.meaning for one in export.fields}
-    if "component" in meanings or ("level" in meanings and "name" in meanings):
+    if "component" in meanings or (meanings >= {"level", "name"} and "on_hand" not in meanings):
         return "bom"
     kinds = {kind_of(one) for one in export.free}
     is_called_stock = raw.path is not None and mentions(raw.path.stem, "stock")

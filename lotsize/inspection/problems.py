@@ -1,6 +1,6 @@
 """The reading of a problem's tables: its items, or its bill of materials."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ from lotsize.base.words import counted
 from lotsize.core.bom_table import BOM_COLUMNS, read_bom
 from lotsize.inspection.result import Reading
 from lotsize.tables.columns import Column, HeaderUse, RawTable, TableFormat
-from lotsize.tables.headers import match_headers, read_header
+from lotsize.tables.headers import match_headers, rank, read_header
 from lotsize.tables.period_labels import is_period_label
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
@@ -40,17 +40,19 @@ def model_reading(raw: RawTable, table_format: TableFormat, columns: Sequence[Co
 
     A model may reshape a table first, so its columns are found again by their headers.
     """
+    columns = [*columns, Column("period", "text", required=False)] if "period" in table_format.columns else columns
+    matched = match_headers(raw, columns, table_format, {}).uses
     if table is None or not table.uses:
-        return Reading(raw, match_headers(raw, columns, table_format, {}).uses)
-    own: Mapping[str, HeaderUse] = {use.header: use for use in table.uses}
-    reshaped = len(own) == len(table.uses)
+        return Reading(raw, matched)
+    own = {use.header: use for use in table.uses}
+    if len(own) < len(table.uses):
+        return Reading(raw, table.uses if len(table.uses) == len(matched) else matched)
     uses = []
-    for use in match_headers(raw, columns, table_format.model_copy(update={"columns": {}}), {}).uses:
-        found = (
-            own.get(use.header) if reshaped else next((one for one in table.uses if one.position == use.position), None)
-        )
-        if found is None or (is_period_label(use.header) and found.column):
-            found = HeaderUse(use.position, use.header, "demand", "a period or an item of a wide table", "skip")
+    for use in matched:
+        found = own.get(use.header)
+        if found is None or (found.column and is_period_label(use.header)):
+            role = "period" if rank(use.header, "period") is not None else "demand"
+            found = replace(use, column=role, reason="the table gives demand by period", setting="skip", question=False)
         uses.append(replace(found, position=use.position))
     return Reading(raw, uses)
 

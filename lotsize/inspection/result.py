@@ -10,11 +10,13 @@ from lotsize.core.display import Display, Sheet
 from lotsize.core.result import Displayable
 from lotsize.tables.cells import quoted
 from lotsize.tables.columns import HeaderUse, RawTable
-from lotsize.tables.headers.fields import fields_of
+from lotsize.tables.headers.fields import Field, fields_of
 
 _SAMPLES = 3
+_SAMPLE_WIDTH = 36
 # A longer run of columns with one role, such as the months of a wide history, is shown by its ends.
 _LONGEST_RUN = 4
+_MOST_FAULTS = 10
 UNDECIDED = "undecided"
 
 
@@ -32,12 +34,11 @@ class Reading:
         fields = fields_of(self.raw)
         rows = []
         for use in self.uses:
-            texts = list(dict.fromkeys(fields[use.position].sample))[:_SAMPLES]
             rows.append(
                 {
                     "column": use.header,
                     "read as": UNDECIDED if use.question else use.column or "skipped",
-                    "sample values": " | ".join(quoted(text)[1:-1] for text in texts),
+                    "sample values": _samples(fields[use.position]),
                     "why": "see the question" if use.question else use.reason,
                     "setting": use.setting,
                 }
@@ -67,7 +68,8 @@ class Inspection(Displayable):
 
     def display(self) -> Display:
         headline = "It cannot be used as it stands." if self.faults else self.content
-        questions = {f"question {number}": fault for number, fault in enumerate(self.faults, 1)}
+        shown = [fault for fault in self.faults if not fault.startswith("Its columns are")][:_MOST_FAULTS]
+        questions = {f"question {number}": fault for number, fault in enumerate(shown, 1)}
         sheets = tuple(
             Sheet(f"Columns of {reading.raw.source}", _shortened(reading.frame()), whole=True)
             for reading in self.readings
@@ -79,6 +81,14 @@ class Inspection(Displayable):
 
     def _inputs(self) -> list[Path]:
         return list(self.files)
+
+
+def _samples(one: Field) -> str:
+    """The first few different values, as far as they fit a narrow column."""
+    texts = [quoted(text)[1:-1] for text in list(dict.fromkeys(one.sample))[:_SAMPLES]]
+    while len(texts) > 1 and len(" | ".join(texts)) > _SAMPLE_WIDTH:
+        texts.pop()
+    return " | ".join(texts)
 
 
 def _shortened(frame: pd.DataFrame) -> pd.DataFrame:

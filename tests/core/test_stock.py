@@ -1,5 +1,7 @@
 """Stock lists as systems export them. In each, 20 mugs are on hand, 150 are coming and 30 are owed."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,6 +74,14 @@ def figures(stock):
         "Código;Existencias;Pendiente de recibir;Pedidos de clientes;Precio | mug;20;150;30;5",
         "Produto;Estoque atual;Em trânsito;Reservado;Estoque mínimo | mug;20;150;30;5",
         "Артикул;Остаток;Товар в пути;Резерв;Цена | mug;20;150;30;5",
+        "Item No.,In Stock,Committed,Ordered,Available,Minimum Inventory Level | mug,20,30,150,140,10",
+        "SKU,Opening Stock,Quantity In,Quantity Out,Stock On Hand,Committed,Qty Ordered | mug,5,99,84,20,30,150",
+        "SKU,Stock,Not yet delivered,Sold not shipped,Backorders allowed?,Low stock amount | mug,20,150,30,1,5",
+        "SKU,Stock,Number on order,Pending shipment,Net position | mug,20,150,30,140",
+        "SKU,Stock,Inbound sea,Inbound air,Total inbound,Open sales orders | mug,20,100,50,150,30",
+        "Artikel-Nr.;Ist-Bestand;Offene Bestellungen;Offene Aufträge;WBZ (Tage);VPE | mug;20;150;30;14;12",
+        "Code article;Stock réel;Commandes fournisseurs;Commandes clients;Stock à terme;PMP | mug;20;150;30;140;3,2",
+        "SKU,On hand,Owed,PO,Open qty,Status | mug,20,30,P1,9,Cancelled | mug,20,30,P2,150,Open | mug,,,P3,7,Closed",
         "SKU,On hand,Allocated,PO number,Open qty,Due date | mug,20,30,P1,100,2027-01-11 | mug,20,30,P2,50,2027-01-18",
         "SKU,On hand,Allocated,PO,Ordered,Received,ETA | mug,20,30,P1,120,20,2027-01-11 | mug,,,P2,50,0,2027-01-18",
         "SKU,Site,Stock,Backlog,Qty,Due | mug,N,10,30,75,2027-01-11 | mug,N,10,30,75,2027-01-18 | mug,S,10,0,,",
@@ -109,6 +119,32 @@ def test_available_stock_is_already_net_of_allocations(read):
     assert figures(read("SKU,Available,Allocated | mug,20,30")) == [[20, 0, 0]]
 
 
+def test_what_is_on_hand_but_not_available_is_spoken_for(read):
+    assert figures(read("SKU,On hand,Available | mug,20,15")) == [[15, 0, 0]]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        *("Supplier backorder", "Days on order", "Open POs (count)", "Pending returns", "Expected demand", "Receipts"),
+        *("Total ordered YTD", "Due next week", "Qty shipped", "Stock York", "Order qty", "Open disputes"),
+    ],
+)
+def test_figures_whose_direction_is_in_doubt_are_neither_used_nor_skipped(read, header):
+    with pytest.raises(InputError, match=f"the figures in '{re.escape(header)}' may change"):
+        read(f"SKU,Stock,{header} | mug,20,150")
+
+
+def test_facts_of_the_items_are_no_stock(read):
+    stock = read("SKU,Supplier,Unit cost,Lead time (days),Case pack,Min,Max,On hand | mug,7,4,14,12,40,200,20")
+    assert figures(stock) == [[20, 0, 0]]
+    assert "The orders do not keep to 'Case pack', which the problem lacks." in stock.notes
+
+
+def test_only_the_statuses_of_the_problems_items_are_questioned(read):
+    assert figures(read("SKU,On hand,Status | mug,20,Low stock | lid,3,Discontinued")) == [[20, 0, 0]]
+
+
 def test_negative_stock_is_owed(read):
     assert figures(read("SKU,Bin,On hand | mug,A,-35 | mug,B,5")) == [[0, 0, 30]]
 
@@ -120,6 +156,7 @@ def test_other_items_are_noted_and_absent_ones_are_never_silently_empty(read):
         read(text, both)
     stock = read(text, both, unlisted="empty")
     assert stock["on_hand"].tolist() == [20, 0]
+    np.testing.assert_array_equal(read(text, both, unlisted="skip")["on_hand"], [20, np.nan])
     assert all(words in " ".join(stock.notes) for words in ("lacks: 'old lid'", "no stock: 'cap'", "'7' to be '007'"))
 
 
@@ -152,6 +189,9 @@ def test_figures_that_are_not_understood_stop_the_reading(read):
         ("SKU,On hand,On order,Due | mug,20,3,soon", {}, "'soon' is not a date"),
         ("SKU,Stock N,Stock S | mug,20,3", {}, "could each be 'on_hand'"),
         ("SKU,Lot,Status,On hand | mug,A,OK,20 | mug,B,Quarantine,9", {}, r"Status not in \(Quarantine\)"),
+        ("SKU,Location,Qty | mug,Main,20 | mug,Damaged,9", {}, r"Location not in \(Damaged\)"),
+        ("SKU,Lot,Status,Qty | mug,A,OK,20 | mug,B,QC,9", {}, r"Status not in \(QC\)"),
+        ("SKU,On hand,Discontinued | mug,20,1", {}, "take those items out of the problem"),
         ("SKU,Weight | mug,20", {}, "no column is the on_hand"),
         ("SKU,On hand | cup,20", {"unlisted": "empty"}, "only for 'cup'"),
         ("SKU,On hand | mug,20", {"unlistd": "empty"}, "did you mean 'unlisted'"),

@@ -74,6 +74,9 @@ LAYOUTS = {
         "2025,3,{day:%Y-%m-%d},{sku},{q},{total}",
     ),
     "unknown word for units": ("Date,SKU,Moved,Price,Sales", "{day:%Y-%m-%d},{sku},{q},{price},{total}"),
+    "no known header": ("Data;Artikel;Aantal;Prijs;Omzet", "{day:%d-%m-%Y};{sku};{q};{preis};{summe}"),
+    "SAP's field names": ("VBELN;MATNR;ERDAT;KWMENG;NETPR;NETWR", "{order};{sku};{day:%Y%m%d};{q};{preis};{summe}"),
+    "customers counted": ("date,sku,sales,customer count,units per case", "{day:%Y-%m-%d},{sku},{q},4,12"),
     "German": (
         "Belegnummer;Belegdatum;Kunde;Artikelnummer;Bezeichnung;Menge;Einzelpreis;Umsatz",
         "RE-{order};{day:%d.%m.%Y};Acme;{sku};{title};{q};{preis};{summe}",
@@ -199,6 +202,31 @@ def test_a_ledger_must_be_cut_down_to_its_sales(read):
     with pytest.raises(InputError, match=r"Entry Type not in \(Purchase\)"):
         read(*lines)
     assert means(read(*lines, where="Entry Type = Sale")) == {"mug": 5}
+
+
+def test_purchases_in_a_ledger_are_not_taken_for_returns(read):
+    lines = ["date,sku,qty", *year("{date},mug,-3", "{date},mug,-2", "{date},mug,5")]
+    with pytest.raises(InputError, match="qty < 0"):
+        read(*lines)
+    assert means(read(*lines, where="qty < 0")) == {"mug": 5}
+
+
+@pytest.mark.parametrize("items", ["Store A,Store B", "Product A,Item 2", "Units A,Units B", "6 count eggs,Pack"])
+def test_columns_of_items_may_have_headers_that_mean_something_else(read, items):
+    assert means(read(f"date,{items}", *year("{date},5,7"))) == dict(zip(items.split(","), [5, 7], strict=True))
+
+
+def test_a_price_that_grows_with_the_quantity_is_no_unit_cost(read):
+    assert "unit_cost" not in read(*lines_of("Amazon")).details
+    assert read(*lines_of("online retail")).details["unit_cost"].tolist() == list(PRICES.values())
+
+
+@pytest.mark.parametrize("odd", ["3/9/2025", " 3/9/2025 7:00", "9 March 2025"])
+def test_times_of_day_are_cut_off_whatever_the_other_cells_hold(read, odd):
+    history = read(
+        "date,qty", *(f"3/{day}/2025 {hour}:05,1" for day in range(10, 30) for hour in (8, 14, 19)), f"{odd},3"
+    )
+    assert (history.periods.label(0), history.sales.tolist()) == ("2025-03-09", [[3] * 21])
 
 
 LONG_BY_SHOP = ["date,sku,shop,status,qty", *year("{date},mug,N,ok,50", "{date},mug,S,ok,8", "{date},mug,S,void,1")]

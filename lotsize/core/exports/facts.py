@@ -1,6 +1,6 @@
 """Facts of the items, such as a cost or a pack, where they stand beside sales or stock and repeat over many rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.words import rounded
 from lotsize.core.exports.keys import combined_codes
-from lotsize.core.exports.roles import Export
+from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.headers import match_headers
-from lotsize.tables.headers.fields import Field, headed, only
+from lotsize.tables.headers.fields import Field, only
 from lotsize.tables.names import alike_labels
 from lotsize.tables.table import Table
 
@@ -36,35 +36,37 @@ def place_facts(export: Export, columns: Sequence[Column]) -> None:
         is_figure = one in free and one.is_numeric and not one.speaks_of("status", "void", "retired")
         if use.question and use.column is None and is_figure and is_fact(one, export):
             export.ask(one, use.reason)
-    if maximum := own_maximum(export.having("reorder_point"), export.having("max_stock"), columns, export.settled):
-        export.give("order_up_to" if export.lacks("order_up_to") else "max_stock", [maximum])
+    placed = {column.name: export.having(column.name) for column in columns if column.name not in export.absent}
+    constant = [one for one in export.free if one.speaks_of("money", "item") and is_fact(one, export)]
+    for name, one in by_context(constant, placed, export.settled).items():
+        export.give(SKIPPED, export.having(name))
+        export.give(name, [one])
 
 
-def place_stock_facts(export: Export, columns: Sequence[Column]) -> None:
-    is_open = export.lacks("unit_cost") and any(column.name == "unit_cost" for column in columns)
-    if is_open and (cost := bare_cost(export.free, headed(export.free, "unit_cost"))):
-        export.give("unit_cost", [cost])
-    place_facts(export, columns)
+def by_context(free: Sequence[Field], placed: Mapping[str, list[Field]], settled: set[Field]) -> dict[str, Field]:
+    """Columns whose meaning shows only beside the others. `placed` has those found for each wanted fact."""
+    found = {}
+    # Beside 'Min stock', 'Max stock' is the level that the user orders up to, and no limit on storage.
+    if placed.get("reorder_point") and placed.get("order_up_to") == []:
+        maximums = [one for one in placed.get("max_stock", []) if one.says("maximum") and one not in settled]
+        found["order_up_to"] = [one for one in maximums if one.label != "max_stock"]
+    # A bare 'Cost' says more of what an item costs than a bare 'Price' does.
+    prices = placed.get("unit_cost")
+    if prices is not None and not any(
+        one in settled or one.says("cost", "purchase", "buy", "buying") for one in prices
+    ):
+        found["unit_cost"] = list(filter(_is_bare_cost, free))
+    # Where a code names the item, 'Item name' describes it.
+    if placed.get("description") == []:
+        found["description"] = [
+            one for one in free if one.meaning == "name" and one.says("name") and one.speaks_of("item")
+        ]
+    return {name: fields[0] for name, fields in found.items() if fields}
 
 
-def bare_cost(fields: Sequence[Field], prices: Sequence[Field]) -> Field | None:
-    """A column headed just 'Cost' or 'Average cost', unless one of `prices` says that it is what the item costs."""
-    if any(one.says("cost", "purchase", "buy", "buying") for one in prices):
-        return None
-    costs = [one for one in fields if one.is_numeric and one.header.core - {"last", "item"} == {"cost"}]
-    return next(
-        (one for one in costs if not (one.header.time_unit or one.says("order", "setup", "batch", "run"))), None
-    )
-
-
-def own_maximum(
-    minimums: Sequence[Field], maximums: Sequence[Field], columns: Sequence[Column], settled: set[Field]
-) -> Field | None:
-    """Beside 'Min stock', 'Max stock' is the level that the user orders up to, and no limit on storage."""
-    if not (minimums and maximums and any(column.name == "order_up_to" for column in columns)):
-        return None
-    maximum = maximums[0]
-    return maximum if maximum.says("maximum") and maximum.label != "max_stock" and maximum not in settled else None
+def _is_bare_cost(one: Field) -> bool:
+    is_other = one.header.time_unit or one.says("order", "setup", "batch", "run")
+    return one.is_numeric and one.header.core - {"last", "item"} == {"cost"} and not is_other
 
 
 def is_fact(one: Field, export: Export) -> bool:

@@ -28,6 +28,8 @@ def question_statuses(export: Export, kept: Flags) -> None:
     for one in (*export.free, *export.having("location", "status")):
         if one in export.settled:
             continue
+        if one in export.free and one.speaks_of("status"):
+            export.give("status", [one])
         keep = export.setting("location" if one in export.having("location") else SKIPPED, one)
         if found := _held(one, marks(one, "retired"), kept):
             cure = f"take those items out of the problem, or set {keep} to order them all the same"

@@ -64,11 +64,13 @@ def days_of(date: Field) -> Field:
 
 
 def _cut_at(cells: Objects, mark: str) -> Objects:
-    """Each text up to `mark`, cut as bytes for speed. Raises ValueError unless all start with a short ASCII word."""
+    """Each text up to `mark`, cut as bytes for speed. Raises ValueError unless each is one ASCII word and a time."""
     letters = cells.astype(f"S{_LONGEST_DAY}").view(np.uint8).reshape(len(cells), _LONGEST_DAY)
-    is_after = np.logical_or.accumulate(letters == ord(mark), axis=1)
-    letters[is_after] = 0
-    if is_after[:, 0].any() or letters[:, -1].any():
+    is_mark = letters == ord(mark)
+    hour_widths = (letters == ord(":")).argmax(axis=1) - is_mark.argmax(axis=1)
+    letters[np.logical_or.accumulate(is_mark, axis=1)] = 0
+    has_other_words = is_mark.any(axis=1) & ((hour_widths < 2) | (hour_widths > len(", 10")))
+    if has_other_words.any() or letters[:, -1].any():
         raise ValueError(mark)
     codes = combined_codes([pd.factorize(half)[0] for half in letters.view(np.uint64).T])
     some_rows = np.zeros(codes.max() + 1, np.int64)

@@ -10,7 +10,7 @@ import pandas as pd
 from lotsize.base.arrays import Flags, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.words import counted, listing
-from lotsize.core.exports.facts import bare_cost, facts_table, own_maximum, place_stock_facts, taken
+from lotsize.core.exports.facts import by_context, facts_table, place_facts, taken
 from lotsize.core.exports.keys import completing, joined, positions_of
 from lotsize.core.exports.roles import Export, key_columns
 from lotsize.core.problem import NAME
@@ -96,19 +96,13 @@ def _items_table(
     naming = [one.position for one in _name_fields(raw, table_format, names, columns)]
     if naming != found.get("name", []):
         placed["name"] = [at + 1 for at in naming]
-    minimums, maximums, prices = (
-        [fields[at] for at in found.get(key, [])] for key in ("reorder_point", "max_stock", "unit_cost")
-    )
-    is_open = "unit_cost" not in placed and any(column.name == "unit_cost" for column in columns)
-    spoken_for = {*skipped_positions(raw, table_format), *(at for positions in found.values() for at in positions)}
-    if is_open and (cost := bare_cost([one for one in fields if one.position not in spoken_for], prices)):
-        placed["unit_cost"] = cost.position + 1
-        raw = replace(raw, notes=(*raw.notes, f"Read '{cost.label}' as unit_cost."))
-    maximum = own_maximum(minimums, maximums, columns, set(maximums if "max_stock" in placed else ()))
-    if maximum and "order_up_to" not in found:
-        placed["order_up_to"] = maximum.position + 1
-        cure = f'set columns.max_stock = "{maximum.label}" if it is a limit'
-        raw = replace(raw, notes=(*raw.notes, f"Read '{maximum.label}' as the level that you order up to; {cure}."))
+    facts = {column.name: [fields[at] for at in found.get(column.name, [])] for column in columns}
+    settled = {one for name in placed for one in facts.get(name, [])}
+    used = {*naming, *skipped_positions(raw, table_format), *(at for positions in found.values() for at in positions)}
+    wanted = {name: having for name, having in facts.items() if placed.get(name) != ""}
+    for name, one in by_context([one for one in fields if one.position not in used], wanted, settled).items():
+        placed[name] = one.position + 1
+        raw = replace(raw, notes=(*raw.notes, f"Read '{one.label}' as {name}."))
     return build_table(raw, [NAME, *columns], table_format.model_copy(update={"columns": placed}), {}, time_unit)
 
 
@@ -138,7 +132,7 @@ def _stock_facts(
     assign_roles(export, names.tolist())
     export.raise_faults()
     export.notes.clear()
-    place_stock_facts(export, columns)
+    place_facts(export, columns)
     export.raise_faults()
     written = joined(export.having("name"))
     items = positions_of(written.spellings, names, [])[written.codes]
