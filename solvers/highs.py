@@ -36,8 +36,6 @@ _ENDINGS = {
     highspy.HighsModelStatus.kInfeasible: SolverStatus.INFEASIBLE,
 }
 
-Clock = Deadline
-
 
 @dataclass(frozen=True)
 class Run:

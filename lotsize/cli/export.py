@@ -39,6 +39,9 @@ def export(
     built = lotsize.models.build(problem, policy=policy, intervals=intervals, max_ratio=max_ratio)
     exact = write_model(built, target)
     print(f"Wrote {printable(target)}")
+    # A formulation says here what its optimum is, if that is not the cost of the best plan.
+    if built.doc:
+        print(f"Note: {built.doc}")
     if not exact:
         error = f"so its optimum may be {TANGENT_ERROR:.3%} too low"
         print(f"Note: tangents stand for 1/base, {error}. With a base_period the file is exact.")

@@ -52,6 +52,10 @@ def build(problem: CyclicProblem, options: Options, widen: float = DEFAULT_WIDEN
     grid = Grid(options.intervals, problem.base_period, options.max_ratio or 1, widen, split_base)
     model = _formulate(problem, grid, options.policy)
     model.options = options
+    if problem.pack_sizes is not None:
+        model.doc = "The model does not round orders to packs."
+    elif problem.batch_limits[1] < np.inf:
+        model.doc = "In the model all families start at once. Taking turns may be cheaper."
     model.read_decisions = partial(_decisions, model)
     return model
 

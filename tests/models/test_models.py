@@ -166,7 +166,7 @@ def test_what_cannot_be_modelled_is_refused(call, message):
 
 @pytest.mark.parametrize(
     ("model", "name", "base_period"),
-    [("families", "a.mps", 0.25), ("joint", "a.lp", None), ("distribution", "a.lp", 0.25), ("dynamic", "a.mps", None)],
+    [("families", "a.mps", 0.25), ("joint", "a.lp", None), ("network", "a.lp", 0.25), ("dynamic", "a.mps", None)],
 )
 def test_an_exported_file_has_the_plans_optimum(cli, tmp_path, model, name, base_period):
     problem = random_problem(model, 3).replace(base_period=base_period)
@@ -185,3 +185,8 @@ def test_export_refuses_another_format(cli, tmp_path):
     result = cli("export", "problem.toml", "--out", "problem.toml")
     assert result.returncode == 2
     assert lotsize.load(tmp_path / "problem.toml") == two_items()
+
+
+def test_export_says_what_the_model_leaves_out(cli, tmp_path):
+    lotsize.save_problem(two_items(base_period=1, fast={"pack_size": 5}), tmp_path / "packs.toml")
+    assert cli("export", "packs.toml").stdout == "Wrote packs.lp\nNote: The model does not round orders to packs.\n"
