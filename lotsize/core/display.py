@@ -51,7 +51,10 @@ class Chart:
 
 @dataclass(frozen=True)
 class Display:
-    """A headline in plain words, then labelled facts, tables and notes. Charts are built only when drawn."""
+    """A headline in plain words, then labelled facts, tables and notes. Charts are built only when drawn.
+
+    The `leading_sheets` say what to do, so a page shows them before the charts.
+    """
 
     title: str
     headline: str = ""
@@ -61,6 +64,7 @@ class Display:
     charts: Callable[[], list[Chart]] = list
     time_unit: str | None = None
     start: datetime.date | None = None
+    leading_sheets: int = 1
 
 
 def reading_unit(longest: float, time_unit: str) -> str:

@@ -115,7 +115,7 @@ class Backtest(Displayable):
         return [
             Chart(
                 "lines",
-                f"Items in stock at the end of each {noun}",
+                "Service delivered so far",
                 service,
                 limit=promised,
                 percent=True,

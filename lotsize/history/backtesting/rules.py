@@ -53,13 +53,13 @@ def textbook_plan(problem: ReorderProblem, sales: Floats, options: Mapping[str, 
     return solve(plain, "textbook", runner=options.get("runner"))
 
 
-def sendable(rule: Rule, plan: ReorderPlan, positions: Floats, period: int, season: int) -> Floats:
+def sendable(rule: Rule, plan: ReorderPlan, positions: Floats, due: Flags, season: int) -> Floats:
     """A rule's orders, within each supplier's minimum value. Ours fills a small order up or puts it off, as `buy` does.
 
-    The other rules look at every item in every period, and wait until the order is large enough.
+    Ours orders the items that are `due`. The others look at every item in every period, and wait until the order is large enough.
     """
     if rule is plan:
-        quantities = plan.order_quantities(positions, period % plan.reviews == 0, season)
+        quantities = plan.order_quantities(positions, due, season)
         listed = np.ones(len(positions), bool)
         return keep_minimums(plan, positions, quantities, listed, season % plan.problem.season_count)[0]
     problem, quantities = plan.problem, rule.order_quantities(positions, None, season)

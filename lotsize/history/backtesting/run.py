@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 from pydantic import ValidationError
 
+from lotsize.base.arrays import Ints
 from lotsize.base.errors import InputError
 from lotsize.base.memory import within_memory
 from lotsize.base.progress import report_progress, watch_progress
@@ -132,11 +133,16 @@ def _replayed(inputs: Inputs, start: int, step: int, options: Mapping[str, Any],
         if not replays:
             _refuse_long_lead_times(problem, count)
             first_fit, first_plan = fitted, plan
-            replays = {name: _opened(rule, problem, count) for name, rule in rules.items()}
+            next_review = plan.reviews // 2
+            replays = {
+                name: _opened(rule, problem, count, next_review * (rule is plan)) for name, rule in rules.items()
+            }
         for period in range(refit, min(refit + step, count)):
             expected[:, period] = plan.service_level
+            due = next_review <= period
+            next_review = np.where(due, period + plan.reviews, next_review)
             for name, rule in rules.items():
-                quantities = sendable(rule, plan, replays[name].position, period, period - refit)
+                quantities = sendable(rule, plan, replays[name].position, due, period - refit)
                 replays[name].run_period(period, quantities, np.nan_to_num(sales[:, period]))
     if own and (unset := np.isnan(own).all(axis=0)).any():
         names = listing(inputs.history.names[unset].tolist(), 5)
@@ -145,10 +151,14 @@ def _replayed(inputs: Inputs, start: int, step: int, options: Mapping[str, Any],
     return Backtest(scores, inputs.history.periods.last(count), step, (*notes, *first_fit.notes), inputs.files)
 
 
-def _opened(rule: Rule, problem: ReorderProblem, periods: int) -> Replay:
-    """A rule starts at its own average position: halfway from its reorder point to its order-up-to level."""
+def _opened(rule: Rule, problem: ReorderProblem, periods: int, since_review: Ints) -> Replay:
+    """Each rule starts halfway through its own cycle, so that none is given a free order.
+
+    That is halfway from its reorder point to its order-up-to level, less the demand since the last review.
+    """
     reorder_points, up_to = rule.levels()
-    return Replay.starting_with(np.maximum(np.ceil((reorder_points + 1 + up_to) / 2), 0), problem.lead_times, periods)
+    stock = np.ceil((reorder_points + 1 + up_to) / 2 - since_review * problem.means[:, 0])
+    return Replay.starting_with(np.maximum(stock, 0), problem.lead_times, periods)
 
 
 def _refuse_long_lead_times(problem: ReorderProblem, periods: int) -> None:

@@ -79,8 +79,9 @@ class Scores:
         )
 
     def by_period(self, rule: str) -> pd.DataFrame:
+        """The service `delivered` until then, and the stock in the period."""
         replay = self.replays[rule]
-        delivered = _ratio((_in_stock(replay) & self.scored).sum(axis=0), self.scored.sum(axis=0))
+        delivered = _ratio((_in_stock(replay) & self.scored).sum(axis=0).cumsum(), self.scored.sum(axis=0).cumsum())
         return pd.DataFrame({"delivered": delivered, self.stock_column: self._stock(replay).sum(axis=0)})
 
     def cost_split(self, rule: str) -> dict[str, float]:
