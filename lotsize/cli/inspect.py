@@ -1,7 +1,7 @@
 """The command that shows how a file is read."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -25,7 +25,7 @@ def inspect(
     keys: flags.Keys = None,
 ) -> None:
     """Show how each column of a file is understood, and the setting that changes it."""
-    given = {
-        name: value for name, value in {"kind": kind, "model": model, "where": where, "keys": keys}.items() if value
-    }
-    output.deliver(lotsize.inspect(**given | parse_overrides(overrides) | {"source": file}))
+    flagged = {"kind": kind, "model": model, "where": where, "keys": keys}
+    given: dict[str, Any] = {name: value for name, value in flagged.items() if value}
+    given |= parse_overrides(overrides) | {"source": file}
+    output.deliver(lotsize.inspect(**given))

@@ -77,7 +77,9 @@ def stock_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[Co
     def read() -> tuple[str, Sequence[str]]:
         export.raise_faults()
         written = joined(export.having("name"))
-        names = pd.unique(written.texts[~retired_rows(export)])
+        names = pd.unique(written.texts[~retired_rows(export) & (written.texts != "")])
+        if not len(names):
+            return "It has no item that is still stocked.", export.raw.notes
         items = pd.Index(names).get_indexer(pd.Index(written.spellings))[written.codes]
         clock = Clock(options.today or datetime.date.today(), "week", np.full(len(names), _WEEKS_AHEAD))
         if orders_only:
@@ -90,7 +92,9 @@ def stock_reading(raw: RawTable, settings: Mapping[str, Any], facts: Sequence[Co
         content = (
             f"{counted(len(names), 'item')}: {units(on_hand)} on hand, {units(coming)} coming, {units(owed)} owed."
         )
-        notes = [note.replace("that the problem lacks", "marked as discontinued") for note in stock.notes]
+        notes = [
+            note.replace("that the problem lacks", "with no name, or marked as discontinued") for note in stock.notes
+        ]
         return content, (*notes, *details.notes)
 
     return _reading(export, read, ["name", "on_hand", "on_order", "backlog", "blocked", "received", "due", "location"])

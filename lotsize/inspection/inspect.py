@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.words import counted
 from lotsize.catalog.load import load, resolved_keys
@@ -56,6 +58,11 @@ def inspect(source: Any, kind: str | None = None, model: str | None = None, **se
     """
     if kind not in (None, *KINDS):
         raise InputError(f"kind: '{kind}' is not a kind of table; {suggestion(str(kind), list(KINDS))}")
+    if isinstance(source, Mapping) and "file" in source:
+        settings = {**source, **settings}
+        source = settings.pop("file")
+    if isinstance(source, pd.Series):
+        source = source.to_frame(source.name or "sales")
     if not is_table(source) and (isinstance(source, Mapping) or str(source).lower().endswith(PROBLEM_SUFFIXES)):
         return _of_problem(source, settings | ({"model": model} if model else {}))
     types = [spec_named(model).problem_type] if model else [spec.problem_type for spec in all_specs()]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -96,7 +97,7 @@ def _shortened(frame: pd.DataFrame) -> pd.DataFrame:
     for _, run in frame.groupby((frame["read as"] != frame["read as"].shift()).cumsum()):
         records = run.to_dict("records")
         if len(run) > _LONGEST_RUN and records[0]["read as"] not in ("skipped", UNDECIDED):
-            between = dict.fromkeys(frame.columns, "") | {"column": f"and {len(run) - 2:,} more, up to"}
+            between: dict[Any, str] = dict.fromkeys(frame.columns, "") | {"column": f"and {len(run) - 2:,} more, up to"}
             records = [records[0], between, records[-1]]
         rows += records
     return pd.DataFrame(rows, columns=frame.columns)

@@ -99,7 +99,7 @@ def test_what_is_coming_or_owed_changes_the_order(write, header, start):
 
 
 def test_orders_are_placed_by_their_due_dates(read):
-    dues = ["2026-12-20", "2027-01-04", "2027-01-07", "2027-01-11", "", "2027-02-15"]
+    dues = ["2026-12-20", "2027-01-04", "2027-01-07", "2027-01-11", "TBC", "2027-02-15"]
     stock = read("SKU,On hand,On order,Due | " + " | ".join(f"mug,20,{2**n},{due}" for n, due in enumerate(dues)))
     assert stock["pipeline"].tolist() == [[1 + 2, 4 + 8, 16, 0, 0, 0, 32]]
     notes = " ".join(stock.notes)

@@ -157,6 +157,9 @@ def test_a_log_of_orders_has_no_missing_periods(read):
     [
         (["date,sku,Qty shipped,Qty invoiced", *year("{date},mug,5,4")], 'quantity = "Qty shipped"', {"quantity": 3}),
         (["date,sku,price,sales", *year("{date},mug,2.5,12.5")], "looks like revenue", None),
+        (["date,sku,price,sales", *year("{date},mug,10,50", "{date},cap,7,21")], "looks like revenue", None),
+        (["date,sku,sales", *year("{date},mug,$5")], "is in money", {"quantity": "sales"}),
+        (["date,sku,revenue", *year("{date},mug,5")], "no column is the quantity", {"quantity": "revenue"}),
         (["date,product,article,qty", *year("{date},mug,a,2", "{date},mug,b,3")], 'name = "product"', {"name": 2}),
         (["Kiedy;Towar;Sztuki", *year("{date};mug;5")], "columns.quantity", {"name": "Towar", "quantity": "Sztuki"}),
     ],
@@ -173,6 +176,8 @@ def test_a_real_tie_is_refused_with_its_cure_and_every_column(read, lines, cure,
     [
         ("status", "Shipped", "Cancelled"),
         ("Outcome", "ok", "VOID"),
+        ("status", "OK", "CANC"),
+        ("status", "Paid", "Cancelled by the customer before shipping"),
         ("Zustand", "Geliefert", "Storniert"),
         ("Статус", "Выполнен", "Отменён"),
         ("Entry type", "Sale", "Transfer, internal"),
@@ -244,6 +249,29 @@ def test_wide_and_long_tables_follow_the_same_rules(read, lines):
     assert 'keys = "sku,shop"' in history.warnings[1]
     assert means(read(*lines, keys="sku,shop", where="status != void")) == {"mug @ N": 50, "mug @ S": 8}
     assert means(read(*lines, where=["shop = S", "status = ok"])) == {"mug": 8}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["SKU,Measure,Qty Jan 2025,Feb 2025 units", "mug,Units,5,5", "mug,Revenue,50,50"],
+        ["date,sku,qty,UOM", *year("{date},mug,5,Each", "{date},mug,2,Case")],
+    ],
+    ids=["wide", "long"],
+)
+def test_rows_that_count_different_things_are_not_added_up_in_silence(read, lines):
+    (warning,) = read(*lines).warnings
+    assert means(read(*lines, where=warning.split('"')[1])) == {"mug": 5}
+
+
+def test_a_column_of_returned_units_is_pointed_out(read):
+    history = read("date,sku,qty sold,qty returned", *year("{date},mug,50,5"))
+    assert (means(history), "not taken off" in history.warnings[0]) == ({"mug": 50}, True)
+
+
+def test_a_file_of_nothing_but_adjustments_is_refused(read):
+    with pytest.raises(InputError, match="every line is an adjustment"):
+        read("date,sku,qty,price", *year("{date},mug,5,-1"))
 
 
 def test_a_row_for_each_item_and_year(read):

@@ -2,7 +2,10 @@
 
 import json
 
+import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import lotsize
@@ -93,3 +96,41 @@ def test_a_long_run_of_periods_is_shown_by_its_ends(write):
 def test_a_misspelt_setting_is_refused(write, keys, message):
     with pytest.raises(lotsize.InputError, match=message):
         lotsize.inspect(write(ORDERS), **keys)
+
+
+HEADERS = ["Date", "Year", "SKU", "Name", "Item", "Qty", "Sales", "Price", "Status", "Site", "PO no", "Due", "On hand"]
+HEADERS += [
+    "On order",
+    "Available",
+    "Received",
+    "Opening stock",
+    "MOQ",
+    "Cost",
+    "Jan",
+    "Feb",
+    "2025-01",
+    "pipeline",
+    "x",
+    "",
+]
+CELLS = [
+    ["1", "2", "30"],
+    ["0", "-4", "2.5", ""],
+    MONTHS[:3],
+    ["a", "b"],
+    ["Cancelled", "n/a", "", "Obsolete"],
+    [""],
+    ["2025"],
+]
+COLUMNS = st.sampled_from(CELLS).flatmap(lambda cells: st.lists(st.sampled_from(cells), min_size=4, max_size=4))
+
+
+@settings(max_examples=40)
+@given(
+    st.dictionaries(st.sampled_from(HEADERS), COLUMNS, min_size=1, max_size=6),
+    st.sampled_from([None, "history", "stock", "orders"]),
+)
+def test_any_table_is_explained_column_by_column(columns, kind):
+    found = lotsize.inspect(pd.DataFrame(columns), kind)
+    assert len(found.to_frame()) >= len(columns)
+    assert bool(found.content) != bool(found.faults)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.words import rounded
 from lotsize.core.exports.keys import combined_codes
-from lotsize.core.exports.roles import SKIPPED, Export
+from lotsize.core.exports.roles import SKIPPED, Export, recorded
 from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.headers import match_headers
 from lotsize.tables.headers.fields import Field, only
@@ -87,7 +87,7 @@ def facts_table(
     found = {one: column for column in columns for one in export.having(column.name)}
     # A price may be negative on a return, or zero on a free line, and say nothing of the item.
     figures = {
-        one: replace(column, required=False, sign="any" if column.name == "unit_cost" else column.sign)
+        recorded(one): replace(column, required=False, sign="any" if column.name == "unit_cost" else column.sign)
         for one, column in found.items()
         if column.kind != "text"
     }

@@ -1,5 +1,6 @@
 """An opened export, and the role that each of its columns is given."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,8 +16,7 @@ from lotsize.core.settings import Settings
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.headers import all_columns, skipped_positions
 from lotsize.tables.headers.fields import Field, fields_of, only
-from lotsize.tables.headers.leftovers import setting_for
-from lotsize.tables.headers.naming import placed_by, position_named
+from lotsize.tables.headers.naming import placed_by, position_named, setting_for
 from lotsize.tables.numerals import proven_marks
 from lotsize.tables.row_filter import filtered, parse_conditions
 from lotsize.tables.source import checked_format, open_table
@@ -25,6 +25,7 @@ from lotsize.tables.tabulate import build_table
 
 SKIPPED = "skipped"
 _MOST_JUDGED = 100
+_NOT_RECORDED = re.compile(r"#?n/?a|nan|null|none|tb[acd]|[-?]", re.IGNORECASE)
 
 
 class ExportOptions(Settings):
@@ -35,6 +36,14 @@ class ExportOptions(Settings):
 
 def units(total: float) -> str:
     return f"{amount(total).removesuffix('.00')} unit{'' if total == 1 else 's'}"
+
+
+def recorded(one: Field) -> Field:
+    """The column with an empty cell for each way of writing that there is no figure."""
+    if one.cells.dtype != object:
+        return one
+    unknown = np.array([bool(_NOT_RECORDED.fullmatch(text)) for text in one.spellings], bool)
+    return replace(one, cells=np.where(unknown[one.codes], "", one.cells)) if unknown.any() else one
 
 
 def key_columns(keys: str | Sequence[str | int] | None) -> dict[str, list[str | int]]:
@@ -110,7 +119,7 @@ class Export:
             raw = replace(raw, cells=tuple(cells[rows] for cells in raw.cells), rows=raw.rows[rows])
         if not (columns and len(raw.rows)):
             return Table(raw.source, raw.rows, {column.name: np.zeros(0) for column in columns.values()}, {})
-        places = {column.name: at for at, column in enumerate(columns.values(), 1)}
+        places: dict[str, Any] = {column.name: at for at, column in enumerate(columns.values(), 1)}
         table_format = TableFormat(columns=places, decimal=self.decimal, date_order=self.table_format.date_order)
         return build_table(raw, list(columns.values()), table_format, {}, time_unit)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lotsize.base.arrays import Flags
-from lotsize.tables.headers import mentions
+from lotsize.tables.headers import is_harmless, mentions
 from lotsize.tables.headers.fields import Field
 
 NO = ("", "0", "0.0", "0.00", "0,00", "no", "n", "false", "nein", "non", "não", "нет", "-")
@@ -28,8 +28,18 @@ def marks(one: Field, *topics: str) -> list[str]:
     is_label = one.speaks_of("attribute", "item", "remark") or one.says("name", "description")
     if not _has_states(one) or (is_label and not is_status(one)):
         return []
-    states = [text for text in one.spellings[: 10 * _MOST_STATES] if len(text.split()) <= _MOST_WORDS]
+    states = [text for text in one.spellings[: 10 * _MOST_STATES] if is_status(one) or len(text.split()) <= _MOST_WORDS]
     return [text for text in states if any(mentions(text, topic) for topic in topics) and not mentions(text, "partly")]
+
+
+def unknown_states(one: Field, rows: Flags, *known: str) -> list[str]:
+    """The states of a status that set some `rows` apart from the commonest, and speak of no `known` topic."""
+    if not one.speaks_of("status") or is_harmless(one.label) or is_flag(one) or len(set(one.sample)) > _MOST_STATES:
+        return []
+    counts = np.bincount(one.codes[rows], minlength=len(one.spellings))
+    states = [one.spellings[at] for at in np.argsort(-counts, kind="stable")[:_MOST_STATES] if counts[at]]
+    unknown = [text for text in states if text and not any(mentions(text, topic) for topic in known)]
+    return unknown[1:] if unknown[:1] == states[:1] else unknown
 
 
 def is_flag(one: Field) -> bool:

@@ -175,6 +175,8 @@ def _question_figures(export: Export, kinds: _Kinds) -> None:
             f"{export.setting('on_order', one)} if it is coming",
             f"{export.setting('backlog', one)} if it is owed",
         ]
+        if not export.having("on_hand"):
+            cures.insert(0, f"{export.setting('on_hand', one)} if it is in stock")
         use = "give them in units" if one.speaks_of("container") else f"set {', '.join(cures)}"
         cure = f"{use}, or set {export.setting(SKIPPED, one)} if it does not matter"
         export.ask(one, f"the figures in '{one.label}' may change what to order; {cure}")

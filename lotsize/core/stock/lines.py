@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.periods import DAYS
 from lotsize.base.words import counted, listing
 from lotsize.core.exports.keys import combined_codes, joined
-from lotsize.core.exports.roles import Export, units
+from lotsize.core.exports.roles import Export, recorded, units
 from lotsize.core.stock.columns import FIGURES
 from lotsize.core.stock.kinds import LISTS
 from lotsize.core.stock.statuses import closed_lines, question_statuses
-from lotsize.tables.cells import Cells
 from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.headers.fields import Field, only
 from lotsize.tables.table import Table
@@ -67,12 +67,19 @@ class Lines:
             found = export.having(role)
             columns += [Column(role, "series", required=False)] if found else []
             mapped |= {role: len(single) + listed.index(found[0]) + 1} if len(found) == 1 else {}
-        fields = [replace(one, cells=_zeroed(one)[self.kept]) for one in (*single, *listed)]
+        fields = [replace(one, cells=self._cleaned(one)[self.kept]) for one in (*single, *listed)]
         raw = replace(only(export.raw, fields), rows=export.raw.rows[self.kept], notes=())
         table_format = TableFormat(columns=mapped, decimal=export.decimal, date_order=export.table_format.date_order)
         table = build_table(raw, columns, table_format, {}, self.clock.time_unit)
         headers = {**table.headers, "name": export.having("name")[0].label}
         return replace(table, data={**table.data, "name": self.names}, headers=headers)
+
+    def _cleaned(self, one: Field) -> NDArray[Any]:
+        """The cells, with a zero for each way of writing that there is nothing, and no due date for 'TBC'."""
+        if self.export.roles[one] == "due":
+            return recorded(one).cells
+        is_none = np.array([text.lower() in _NONE for text in one.spellings], bool)
+        return np.where(is_none[one.codes], "0", one.cells) if is_none.any() else one.cells
 
     def _column(self, one: Field) -> Column:
         role = self.export.roles[one]
@@ -185,11 +192,3 @@ def added(one: Floats, other: Floats) -> Floats:
 
 def _key(one: Field) -> str:
     return f"#{one.position}"
-
-
-def _zeroed(one: Field) -> np.typing.NDArray[np.generic]:
-    """The cells, with a zero for each way of writing that there is nothing."""
-    if one.cells.dtype != object or not any(word in Cells(one.cells).text.lower() for word in _NONE):
-        return one.cells
-    none = np.array([text.lower() in _NONE for text in one.spellings])[one.codes]
-    return np.where(none, "" if one.is_dates else "0", one.cells)

@@ -58,7 +58,7 @@ def _set_facts_aside(export: Export, items: Table) -> None:
     if facts:
         export.notes.append(f"Took {listing([one.label for one in facts])} for facts of the items, not for stock.")
     limits = [one for one in facts if one.meaning in LIMITS and one.figures.any()]
-    if unkept := [one.label for one in limits if one.meaning not in items]:
+    if unkept := [one.label for one in limits if one.meaning not in items.data]:
         export.notes.append(f"The orders do not keep to {listing(unkept)}, which the problem lacks.")
 
 
@@ -84,7 +84,7 @@ def stock_table(export: Export, options: StockOptions, names: Objects, clock: Cl
     items = _items(export, names, notes)
     if (items < 0).all():
         theirs = listing(joined(export.having("name")).spellings.tolist(), 3)
-        cure = "set columns.name to the column with the problem's names"
+        cure = "set columns.name to the column with the problem's names, or keys to the columns that make them up"
         raise InputError(f"{source}: it has no row for {listing(names.tolist(), 3)}, only for {theirs}; {cure}")
     lines = Lines(export, items >= 0, items, clock)
     if options.unlisted is None:

@@ -5,8 +5,7 @@ import numpy as np
 from lotsize.base.arrays import Flags
 from lotsize.base.words import counted, listing
 from lotsize.core.exports.roles import SKIPPED, Export
-from lotsize.core.exports.statuses import excluding, is_flag, marks, rows_with
-from lotsize.tables.headers import is_harmless, mentions
+from lotsize.core.exports.statuses import excluding, marks, rows_with, unknown_states
 from lotsize.tables.headers.fields import Field
 
 
@@ -25,6 +24,7 @@ def closed_lines(export: Export, kept: Flags) -> Flags:
 
 def question_statuses(export: Export, kept: Flags) -> None:
     """Stock that is marked as held, or in a way that is not understood, is the user's to count or leave out."""
+    known = ("usual", "void", "closed") if export.having("on_order") else ("usual",)
     for one in (*export.free, *export.having("location", "status")):
         if one in export.settled:
             continue
@@ -33,7 +33,7 @@ def question_statuses(export: Export, kept: Flags) -> None:
         keep = export.setting("location" if one in export.having("location") else SKIPPED, one)
         if found := _held(one, marks(one, "retired"), kept):
             cure = f"take those items out of the problem, or set {keep} to order them all the same"
-        elif found := _held(one, marks(one, "blocked"), kept) or _unknown_states(export, one, kept):
+        elif found := _held(one, marks(one, "blocked"), kept) or unknown_states(one, kept, *known):
             cure = f'set where = "{excluding(one, found)}" to leave them out, or {keep} to count them'
         else:
             continue
@@ -53,14 +53,3 @@ def _held(one: Field, values: list[str], kept: Flags) -> list[str]:
     """Those of `values` that the rows `kept` have."""
     present = set(one.spellings[np.unique(one.codes[kept])]) if values else set()
     return [text for text in values if text in present]
-
-
-def _unknown_states(export: Export, one: Field, kept: Flags) -> list[str]:
-    """The states that set some rows apart from the commonest, and are not known to be harmless."""
-    if not one.speaks_of("status") or is_harmless(one.label) or is_flag(one):
-        return []
-    counts = np.bincount(one.codes[kept], minlength=len(one.spellings))
-    known = ("usual", "void", "closed") if export.having("on_order") else ("usual",)
-    rarer = [one.spellings[at] for at in np.argsort(-counts, kind="stable")[:100] if counts[at]]
-    unknown = [text for text in rarer if text and not any(mentions(text, topic) for topic in known)]
-    return unknown[1:] if unknown[:1] == rarer[:1] else unknown

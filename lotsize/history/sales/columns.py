@@ -8,7 +8,7 @@ import numpy as np
 from lotsize.core.exports.facts import place_facts
 from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import SKIPPED, Export
-from lotsize.history.sales.dates import find_date
+from lotsize.history.sales.dates import find_date, period_label
 from lotsize.history.sales.names import find_name, is_order_number
 from lotsize.history.sales.quantities import factors_by_cells, find_quantity, is_line_total
 from lotsize.tables.columns import Column
@@ -54,14 +54,14 @@ def assign_roles(export: Export, extras: Sequence[Column]) -> None:
 
 def _find_periods_across(export: Export) -> bool:
     """A column for each period, perhaps with a row for each year."""
-    labelled = [one for one in export.free if is_period_label(one.label) and export.raw.headers[one.position]]
+    labelled = [one for one in export.free if is_period_label(period_label(one)) and export.raw.headers[one.position]]
     if len(labelled) < 2 or export.having("quantity"):
         return False
     taken = {*labelled, *export.having(SKIPPED)}
     others = [one for one in export.fields if one not in taken]
     dates = export.having("date") or [one for one in headed(others, "date") if not one.speaks_of("past")]
     years = [one for one in dates if one.header.time_unit == "year"]
-    by_year = len(dates) == len(years) == 1 and all(_WITHIN_YEAR.fullmatch(one.label) for one in labelled)
+    by_year = len(dates) == len(years) == 1 and all(_WITHIN_YEAR.fullmatch(period_label(one)) for one in labelled)
     # Items may have codes that look like periods, such as 1001 or P2.
     dated = [one for one in others if one.is_dates]
     has_dates_down = bool(dated) and (dated[0] is others[0] or bool(headed(others, "quantity")))
@@ -89,7 +89,7 @@ def _find_items_across(export: Export, claimed: set[Field]) -> None:
     spare = [one for one in export.free if export.raw.headers[one.position]]
     if export.having("name"):
         spare = [one for one in spare if one not in claimed and not (one.header.money or one.speaks_of("price"))]
-        if len(spare) == 1 and (not spare[0].speaks_of("money") or spare[0].is_whole):
+        if len(spare) == 1 and (not spare[0].speaks_of("money") or (spare[0].says("amount") and spare[0].is_whole)):
             export.give("quantity", spare)
         else:
             export.report_missing("quantity", "add the units sold")

@@ -10,6 +10,7 @@ from lotsize.base.arrays import Objects
 from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
 from lotsize.tables.cells import as_text, objects
+from lotsize.tables.headers import rank
 from lotsize.tables.headers.fields import Field, best_headed, narrowed
 
 _CLOCK = re.compile(r"(?:T|,?\s+)\d{1,2}:\d\d")
@@ -47,6 +48,15 @@ def _candidates(export: Export) -> list[Field]:
 
 def _most_values(fields: list[Field]) -> int:
     return max((len(set(one.sample)) for one in fields), default=0)
+
+
+def period_label(one: Field) -> str:
+    """A header less any word for what is counted, as in 'Qty Jan 2025'."""
+    first, _, rest = one.label.partition(" ")
+    start, _, last = one.label.rpartition(" ")
+    if rest and rank(first, "quantity") is not None:
+        return rest
+    return start if start and rank(last, "quantity") is not None else one.label
 
 
 def days_of(date: Field) -> Field:

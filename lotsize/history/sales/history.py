@@ -178,7 +178,8 @@ def _gaps_settled(sales: Floats, periods: Periods, missing: str | None, source: 
     inner = gaps & on_sale & ~closed
     if missing is None and inner.sum() > MOST_GAPS * (on_sale & ~closed).sum() and not (sales == 0).any():
         raise InputError(
-            f"{source}: {counted(int(inner.sum()), noun)} of {on_sale.sum():,} have no figure, and none is zero; "
+            f"{source}: from {periods.label(0)} to {periods.label(len(periods) - 1)}, "
+            f"{counted(int(inner.sum()), noun)} of {on_sale.sum():,} have no figure, and none is zero; "
             'set missing = "zero" (--missing zero) if nothing was sold then, or "skip" if it was not recorded'
         )
     sales = np.where(on_sale & closed, 0.0, sales)

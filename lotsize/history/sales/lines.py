@@ -5,13 +5,24 @@ import numpy as np
 from lotsize.base.arrays import Flags, Floats
 from lotsize.base.errors import InputError
 from lotsize.base.words import counted, listing
+from lotsize.core.exports.facts import is_fact
 from lotsize.core.exports.roles import Export, units
-from lotsize.core.exports.statuses import NO, as_operand, excluding, is_status, marks, rows_with
+from lotsize.core.exports.statuses import (
+    NO,
+    as_operand,
+    excluding,
+    is_flag,
+    is_status,
+    marks,
+    rows_with,
+    unknown_states,
+)
 from lotsize.tables.formats.layout import rows_text
 from lotsize.tables.headers.fields import Field
 
 # Beyond this share, lines with no item are no stray fees, and the items may be written only where they change.
 _MOST_UNNAMED = 0.05
+_UNDERSTOOD = ("usual", "closed", "void", "movement")
 # Beyond this share of what a ledger shows going out, what comes in includes purchases.
 _MOST_RETURNS = 0.3
 
@@ -19,17 +30,35 @@ _MOST_RETURNS = 0.3
 def status_warnings(export: Export, sold: Floats) -> list[str]:
     """Warn of lines that count as sales though a column says otherwise. `sold` has each row's units."""
     warnings = []
+    is_sale = sold > 0
     for one in export.free:
-        if (found := _marks(one)) and (lines := rows_with(one, found) & (sold > 0)).any():
-            if one.speaks_of("void"):
-                usual = next((text for text in one.spellings if text.casefold() in NO), "")
-                what, condition = f"an entry in '{one.label}'", f"{one.label} = {as_operand(usual)}"
-            else:
-                what, condition = f"{listing(found)} in '{one.label}'", excluding(one, found)
-            export.give("status", [one])
-            size = f"{counted(int(lines.sum()), 'line')} ({units(sold[lines].sum())})"
-            warnings.append(f'Counted {size} with {what} as sales; where = "{condition}" (--where) leaves them out.')
+        found = _marks(one) + ([] if one in export.settled else unknown_states(one, is_sale, *_UNDERSTOOD))
+        if not found or not (lines := rows_with(one, found) & is_sale).any():
+            continue
+        export.give("status", [one])
+        size = counted(int(lines.sum()), "line")
+        if one.speaks_of("void") and one.is_numeric and not is_flag(one):
+            warnings.append(f"'{one.label}' has figures on {size}, which are not taken off the sales.")
+            continue
+        what, condition = f"{listing(found)} in '{one.label}'", excluding(one, found)
+        if one.speaks_of("void"):
+            usual = next((text for text in one.spellings if text.casefold() in NO), "")
+            what, condition = f"an entry in '{one.label}'", f"{one.label} = {as_operand(usual)}"
+        cure = f'where = "{condition}" (--where) leaves them out'
+        warnings.append(f"Counted {size} ({units(sold[lines].sum())}) with {what} as sales; {cure}.")
     return warnings
+
+
+def mixed_warnings(export: Export, is_wide: bool) -> list[str]:
+    """Warn where an item's rows may count different things: in other units, or in a wide table by another measure."""
+    suspects = [one for one in export.free if not one.is_numeric and one not in export.settled]
+    units_of_measure = [one for one in suspects if one.says("uom", "measure") or one.header.words == ("unit",)]
+    mixed = [one for one in (suspects if is_wide else units_of_measure) if not is_fact(one, export)]
+    if not mixed or (export.having("year", "location") and mixed[0] not in units_of_measure):
+        return []
+    kinds = list(dict.fromkeys(mixed[0].sample))
+    cure = f'if they do not count the same, keep one with where = "{mixed[0].label} = {as_operand(kinds[0])}"'
+    return [f"Added up rows of one item with {listing(kinds, 4)} in '{mixed[0].label}'; {cure}."]
 
 
 def _marks(one: Field) -> list[str]:

@@ -8,6 +8,7 @@ from lotsize.core.exports.keys import combined_codes
 from lotsize.core.exports.roles import Export
 from lotsize.tables.headers.evidence import is_product
 from lotsize.tables.headers.fields import MOST, Field, best_headed, distinct, headed, narrowed
+from lotsize.tables.numerals import CURRENCY_SIGNS
 
 # Only so many columns are tried as factors, since the work grows with the cube of their number.
 _MOST_PRICES, _MOST_FIGURES = 12, 48
@@ -38,9 +39,11 @@ def find_quantity(export: Export, claimed: set[Field]) -> None:
     )
     export.choose("quantity", distinct(rivals))
     for one in export.having("quantity"):
-        if not one.speaks_of("quantity") and _in_cents(one) and any(_is_multiple(one, price) for price in prices):
+        has_signs = not set(CURRENCY_SIGNS).isdisjoint("".join(one.sample))
+        if has_signs or (not one.speaks_of("quantity") and any(_is_multiple(one, price) for price in prices)):
+            cause = "is in money" if has_signs else "is a multiple of the price"
             cure = f"add the units sold, or set {export.setting('quantity', one)} if it counts units"
-            export.ask(one, f"'{one.label}' is a multiple of the price, so it looks like revenue; {cure}")
+            export.ask(one, f"'{one.label}' {cause}, so it looks like revenue; {cure}")
 
 
 def is_line_total(price: Field, export: Export) -> bool:
@@ -99,4 +102,7 @@ def _in_cents(one: Field) -> bool:
 def _is_multiple(total: Field, price: Field) -> bool:
     telling = (price.numbers > 0) & (total.numbers > 0)
     ratios = total.numbers[telling] / price.numbers[telling]
-    return price.speaks_of("price") and len(ratios) > 0 and bool(np.isclose(ratios, ratios.round()).mean() >= MOST)
+    # Whole sales may all be multiples of one round price by chance, or because they come in packs.
+    is_telling = _in_cents(total) or min(len(set(ratios)), len(set(price.numbers[telling]) - {1, 2})) > 1
+    fits = len(ratios) > 0 and np.isclose(ratios, ratios.round()).mean() >= (MOST if _in_cents(total) else 1)
+    return bool(price.speaks_of("price") and is_telling and fits)

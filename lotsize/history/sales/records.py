@@ -12,19 +12,18 @@ from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.words import listing
 from lotsize.core.exports.keys import joined
-from lotsize.core.exports.roles import Export
+from lotsize.core.exports.roles import Export, recorded
 from lotsize.history.sales.columns import ITEM, PERIOD
-from lotsize.history.sales.dates import days_of
-from lotsize.history.sales.lines import adjustments, as_sales, status_warnings, unnamed
+from lotsize.history.sales.dates import days_of, period_label
+from lotsize.history.sales.lines import adjustments, as_sales, mixed_warnings, status_warnings, unnamed
 from lotsize.history.sales.names import recurs
 from lotsize.tables.cells import Cells, objects
 from lotsize.tables.columns import Column
-from lotsize.tables.headers.fields import Field, loose_numbers, only
+from lotsize.tables.headers.fields import loose_numbers, only
 from lotsize.tables.names import alike_labels
 from lotsize.tables.period_labels import refuse_subtotals, with_years
 from lotsize.tables.table import MAX_FAULTS_SHOWN, raise_faults
 
-_NOT_RECORDED = re.compile(r"#?n/?a|nan|null|none|[-?]", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:[dmpqtw]|wk|day|week|month|quarter|period)?[\s_.-]*(\d{1,3}|1[0-8]\d\d)", re.IGNORECASE)
 
 
@@ -50,9 +49,8 @@ def records_of(export: Export) -> Records:
     quantities = as_sales(export, _quantities(export))
     sold = np.nansum(quantities, axis=1)
     left_out = np.zeros(len(sold), bool)
-    if export.having("quantity"):
-        for price in export.having("unit_cost"):
-            left_out |= adjustments(export, sold, loose_numbers(price.cells), warnings)
+    for price in export.having("unit_cost"):
+        left_out |= adjustments(export, sold, loose_numbers(price.cells), warnings)
     if export.having(ITEM):
         names, items = _column_names(export), np.arange(quantities.shape[1])[None, :]
     elif export.having("name"):
@@ -64,7 +62,10 @@ def records_of(export: Export) -> Records:
         label = export.having("quantity")[0].label if export.having("quantity") else "sales"
         names, items = objects([label]), np.zeros((1, 1), np.int64)
     warnings += status_warnings(export, np.where(left_out, 0, sold))
-    warnings += _location_warnings(export)
+    warnings += _location_warnings(export) + mixed_warnings(export, bool(export.having(PERIOD)))
+    if left_out.all():
+        cure = 'set columns.unit_cost = "" to read it without its prices'
+        raise InputError(f"{export.raw.source}: by its price, every line is an adjustment; {cure}")
 
     kept = np.flatnonzero(~left_out)
     times, unit = (_times_across(export, kept), None) if export.having(PERIOD) else _times_down(export, kept)
@@ -93,21 +94,13 @@ def _renumbered(codes: Ints) -> tuple[Ints, Ints]:
 def _quantities(export: Export) -> Floats:
     """The figures, with a column for each column of sales, and NaN where none is recorded."""
     fields = export.having("quantity", PERIOD, ITEM)
-    columns = {_recorded(one): Column(f"#{one.position}", required=False, sign="any") for one in fields}
+    columns = {recorded(one): Column(f"#{one.position}", required=False, sign="any") for one in fields}
     table = export.check(columns, None)
     export.notes += table.notes
     figures = np.column_stack([table[column.name] for column in columns.values()])
     if len(export.having("quantity")) > 1:
         return np.where(np.isnan(figures).all(axis=1), np.nan, np.nansum(figures, axis=1))[:, None]
     return figures
-
-
-def _recorded(one: Field) -> Field:
-    """The column with an empty cell for each way of writing that there is no figure."""
-    if one.cells.dtype.kind in "iuf":
-        return one
-    unknown = np.array([bool(_NOT_RECORDED.fullmatch(text)) for text in one.spellings])
-    return replace(one, cells=np.where(unknown[one.codes], "", one.cells)) if unknown.any() else one
 
 
 def _column_names(export: Export) -> Objects:
@@ -164,7 +157,7 @@ def _times_down(export: Export, kept: Ints) -> tuple[NDArray[Any], str | None]:
 
 def _times_across(export: Export, kept: Ints) -> NDArray[Any]:
     """Each column's time, or each cell's if the rows are years."""
-    labels = [one.label for one in export.having(PERIOD)]
+    labels = [period_label(one) for one in export.having(PERIOD)]
     refuse_subtotals(labels, export.raw.source)
     years = export.having("year")
     if not years and all(label.isalpha() for label in labels):
