@@ -12,7 +12,6 @@ The functions below `cheapest_lots` run as plain Python, or compiled.
 """
 
 import math
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -64,7 +63,8 @@ def cheapest_lots(net: NetProblem, repeats: int = 1) -> Floats:
     )
     counts = np.zeros(net.need.shape)
     if repeats * counts.size > COMPILE_ABOVE:
-        _machine_code()(counts, *(np.require(array, float, "CW") for array in arrays))
+        helpers = (_cost_at, _add, _lower_envelope, _after_order, _after_carrying, _best_order)
+        compiled(_plan_items, helpers=helpers)(counts, *(np.require(array, float, "CW") for array in arrays))
     else:
         _plan_items(counts, *(array.tolist() for array in arrays))
     # 3 / 10 is 0.3, where 3 * 0.1 is not.
@@ -86,15 +86,6 @@ def _grains(net: NetProblem, total: Floats) -> Floats:
         items, figures = items[finer], figures[finer]
         grain[items] /= 10
     return grain
-
-
-@cache
-def _machine_code() -> Any:
-    from numba.extending import register_jitable
-
-    for helper in (_cost_at, _add, _lower_envelope, _after_order, _after_carrying, _best_order):
-        register_jitable(helper)
-    return compiled(_plan_items)
 
 
 def _plan_items(

@@ -106,6 +106,17 @@ class CapacityPrices:
             length = 0.4 * self._pace * (target - value) / (direction**2).sum()
             self.values = np.maximum(self.values + length * direction, 0)
 
+    def step_by_share(self, excess: Floats, size: float) -> None:
+        """A step for a relaxation whose value moves for other reasons too. `size` is in periods of holding cost."""
+        usual = np.maximum(self.net.capacity.mean(axis=1, keepdims=True), ROUND_OFF)
+        self.values = (self.values + 0.3 * size * holding_per_load(self.net) * (excess / usual).clip(-1, 1)).clip(0)
+
+
+def holding_per_load(net: NetProblem) -> Floats:
+    """For each resource, what it costs to do a unit of its work one period early, on average."""
+    holding = net.uses @ (net.holding * net.need).sum(axis=1)
+    return np.asarray(holding / np.maximum(net.load(net.need).sum(axis=1), ROUND_OFF))[:, None]
+
 
 class _SupplierTerms:
     """The rebates by group and period, and each item's share of its group's major cost."""

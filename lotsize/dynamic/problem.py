@@ -99,7 +99,7 @@ class DynamicProblem(Problem, init=False):
         *(Column(name, "series", required=False) for name in ("holding_cost", "holding_rate", "unit_cost")),
         *(Column(name, "series", required=False) for name in ("backorder_cost", "on_order")),
         Column("on_hand", required=False, sign="any"),
-        Column("lead_time", "period", required=False),
+        Column("lead_time", "period", required=False, round_up=True),
         *(Column(name, required=False) for name in ("setup_time", "unit_time")),
         *(Column(name, required=False) for name in ("min_order", "pack_size", "max_order")),
         *(Column(name, "series", required=False) for name in ("safety_stock", "max_stock")),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
-from lotsize.base.words import counted, listing
+from lotsize.base.words import counted
 from lotsize.tables.cells import Cells, objects
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.headers import header_label, match_headers, read_header
@@ -22,7 +22,6 @@ from lotsize.tables.tabulate import build_table
 Labels = tuple[str, ...]
 _QUANTITIES = ("demand", "on_order")
 _SHARED = (Column("capacity", required=False), Column("major_setup_cost", required=False))
-_UNSUPPORTED = [Column(name, required=False) for name in ("capacity", "max_interval")]
 _DASH = re.compile("^[-\u2013\u2014]$", re.MULTILINE)
 
 
@@ -60,7 +59,7 @@ def read_any_shape(
     spare = [at for at in range(len(raw.headers)) if at not in taken]
     reader = _Reader(columns, table_format, defaults, time_unit, periods)
     if "period" in found and "demand" in found:
-        return reader.long(raw, found["period"][0], found["name"][0] if "name" in found else None)
+        return reader.long(raw, found["period"][0], found.get("name", []))
     if "period" in found and "name" not in found and spare:
         return reader.by_item(raw, found["period"][0], spare)
     labelled = [at for at in spare if (raw.headers[at] in periods if periods else is_period_label(raw.headers[at]))]
@@ -123,11 +122,13 @@ class _Reader:
             rows=np.tile(raw.rows, len(items)),
             indexed=False,
         )
-        return self.long(stacked, shared.index(period), len(shared))
+        return self.long(stacked, shared.index(period), [len(shared)])
 
-    def long(self, raw: RawTable, period: int, name: int | None) -> Reading:
+    def long(self, raw: RawTable, period: int, name: Sequence[int]) -> Reading:
         """A row for each item and period. Without names, it is one item."""
-        places = {"period": period + 1} | ({} if name is None else {"name": name + 1})
+        places: dict[str, Any] = {"period": period + 1}
+        if name:
+            places["name"] = [at + 1 for at in name] if name[1:] else name[0] + 1
         columns = [Column(key, "text") for key in places] + [
             replace(
                 column,
@@ -138,7 +139,7 @@ class _Reader:
             if column.name != "name"
         ]
         rows = self.build(raw, [*columns, *_shared(self.columns)], places, {})
-        if name is None:
+        if not name:
             rows = replace(rows, data={**rows.data, "name": np.full(len(rows), rows.headers["demand"], object)})
         items, names = pd.factorize(rows.names)
         # The item with the most rows shows best in what order the periods come.
@@ -168,11 +169,7 @@ class _Reader:
         names = {column.name for column in columns}
         mapped = {key: header for key, header in self.table_format.columns.items() if key in names} | dict(places)
         table_format = self.table_format.model_copy(update={"columns": mapped})
-        table = build_table(raw, columns, table_format, defaults, self.time_unit)
-        unread = [column for column in _UNSUPPORTED if column.name not in table]
-        limits = [header_label(raw, at) for at, *_ in match_headers(raw, unread, TableFormat(), {}).positions.values()]
-        warning = f"The plan does not keep to {listing(limits)}: this model has no such limit on single items."
-        return replace(table, notes=(*table.notes, warning)) if limits else table
+        return build_table(raw, columns, table_format, defaults, self.time_unit)
 
     def _ordered(self, labels: list[str], source: str) -> Labels:
         return self.periods or tuple(in_time_order(labels, self.table_format.date_order, source))

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 import pytest
+from dynamic_textbook import problem_keys, textbook_optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 import lotsize
 from lotsize.dynamic import wagner_whitin as kernel
@@ -22,69 +22,6 @@ def one_item(demand, setup_cost, holding_cost=1, capacity=None, **keys):
     return lotsize.DynamicProblem(items=[item], capacity=capacity)
 
 
-def textbook_optimum(keys):
-    """Stock balances and big-M setups, straight from the keys. None if there is no plan."""
-    items = keys["items"]
-    count, length = len(items), len(items[0]["demand"])
-    order, setup, stock, backlog = np.arange(4 * count * length).reshape(4, count, length)
-    major = np.arange(length) + 4 * count * length
-    cost, upper, whole = np.zeros(major[-1] + 1), np.full(major[-1] + 1, np.inf), np.zeros(major[-1] + 1)
-    upper[setup] = upper[major] = whole[setup] = whole[major] = 1
-    cost[major] = keys.get("major_setup_cost", 0)
-    rows = []
-
-    def require(terms, lowest, highest):
-        row = np.zeros(len(cost))
-        for column, weight in terms:
-            row[column] += weight
-        rows.append((row, lowest, highest))
-
-    for at, item in enumerate(items):
-        for columns, key in ((order, "unit"), (setup, "setup"), (stock, "holding"), (backlog, "backorder")):
-            cost[columns[at]] = item.get(f"{key}_cost", 0)
-        upper[backlog[at, length - 1 if "backorder_cost" in item else 0 :]] = 0
-        lead, on_order = item.get("lead_time", 0), [*item.get("on_order", []), *[0] * length]
-        for now in range(length):
-            terms = [(stock[at, now], -1), (backlog[at, now], 1)]
-            terms += [(stock[at, now - 1], 1), (backlog[at, now - 1], -1)] * (now > 0)
-            terms += [(order[at, now - lead], 1)] if now >= lead else []
-            need = item["demand"][now] - on_order[now] - item.get("on_hand", 0) * (now == 0)
-            require(terms, need, need)
-            require([(order[at, now], 1), (setup[at, now], -sum(item["demand"]) - 10)], -np.inf, 0)
-            require([(setup[at, now], 1), (major[now], -1)], -np.inf, 0)
-    for now, capacity in enumerate(keys.get("capacity", [])):
-        terms = [(order[at, now], item.get("unit_time", 1)) for at, item in enumerate(items)]
-        require(terms + [(setup[at, now], item.get("setup_time", 0)) for at, item in enumerate(items)], 0, capacity)
-    limits = LinearConstraint(*map(np.array, zip(*rows, strict=True)))
-    return milp(cost, constraints=limits, integrality=whole, bounds=Bounds(0, upper), options={"mip_rel_gap": 0}).fun
-
-
-@st.composite
-def problem_keys(draw, shared=False, most_periods=9):
-    length = draw(st.integers(1, most_periods))
-
-    def by_period(values):
-        return st.lists(values, min_size=length, max_size=length)
-
-    def cost(highest):
-        return st.integers(0, highest) | by_period(st.integers(0, highest))
-
-    items = []
-    for name in "abc"[: draw(st.integers(1, 3))]:
-        optional = {"unit_cost": cost(6), "backorder_cost": cost(6), "on_hand": st.integers(-5, 60)}
-        optional |= {"lead_time": st.integers(0, 2), "setup_time": st.integers(0, 15), "unit_time": st.integers(0, 2)}
-        optional["on_order"] = st.lists(st.integers(0, 30), min_size=1, max_size=min(length, 3))
-        demand = by_period(st.sampled_from([0, 0, 3, 10, 12.5, 25, 40]))
-        required = {"name": st.just(name), "demand": demand, "setup_cost": cost(150), "holding_cost": cost(4)}
-        item = draw(st.fixed_dictionaries(required, optional=optional))
-        if "backorder_cost" in item and "on_order" in item:
-            item["on_order"] = item["on_order"][: item.get("lead_time", 0) + 1]
-        items.append(item)
-    capacity = by_period(st.sampled_from([0, 25, 40, 60, 90, 130]))
-    limits = st.fixed_dictionaries({}, optional={"major_setup_cost": cost(200), "capacity": capacity}).filter(bool)
-    return {"model": "dynamic", "items": items, **(draw(limits) if shared else {})}
-
-
 def assert_solves(keys, methods):
     optimum = textbook_optimum(keys)
     for method in methods:
@@ -95,7 +32,7 @@ def assert_solves(keys, methods):
         plan = lotsize.solve(lotsize.load(keys), method)
         assert plan.status == "optimal"
         assert [plan.cost, plan.lower_bound, plan.replay.cost] == pytest.approx([optimum] * 3, rel=2e-6, abs=1e-4)
-        assert not plan.replay.shortages + plan.replay.overloads
+        assert not plan.replay.faults
 
 
 @settings(max_examples=120)
@@ -127,7 +64,7 @@ def test_a_heuristic_is_feasible_and_its_bound_is_valid(keys, method):
         assert optimum is None or "ignores capacity" in str(error)
     else:
         assert plan.lower_bound - 1e-4 <= optimum <= plan.cost + 1e-4
-        assert not plan.replay.shortages + plan.replay.overloads
+        assert not plan.replay.faults
 
 
 def test_the_example_of_wagner_and_whitin():
@@ -207,7 +144,7 @@ def test_fix_and_optimise_improves_a_plan_too_large_to_solve_at_once():
     assert plan.status == "feasible"
     assert 0 < plan.gap <= 0.02
     assert plan.replay.cost == pytest.approx(plan.cost)
-    assert not plan.replay.shortages + plan.replay.overloads
+    assert not plan.replay.faults
 
 
 def test_a_search_that_runs_out_of_time_says_so():

@@ -31,19 +31,43 @@ def start(search: Search, separate: Floats) -> None:
         search.offer(mrp_run(net, "level-by-level"))
         if search.breach:
             search.offer(mrp_run(net, "lot-for-lot"))
+        # Whatever the plan, all that is needed must be bought.
+        search.prove(float((net.price - net.discounts.max(axis=1, initial=0)).min(axis=1) @ net.cumulative_need[:, -1]))
     else:
         search.offer(top_up(net, separate))
         search.prove(float(net.item_costs(separate).sum()))
 
 
 def run_bound(search: Search, deadline: Deadline) -> None:
-    lagrangian.raise_bound(search, deadline, plan=False) if not len(search.net.bill) else None
+    if len(search.net.bill):
+        from lotsize.dynamic import multi_commodity
+
+        multi_commodity.raise_bound(search, deadline, multi_commodity.ROUNDS // 4)
+    else:
+        lagrangian.raise_bound(search, deadline, plan=False)
 
 
 def run_heuristics(search: Search, deadline: Deadline) -> None:
+    """A Lagrangian bound with its plans. Annealing follows where no smoothing can make those fit."""
     net = search.net
+    small = net.need.size <= SMALL_BLOCK
+    anneals = not (small or net.classic)
+    share = deadline.share(0.5) if anneals else deadline
+    setups = None
     if not len(net.bill):
-        lagrangian.raise_bound(search, deadline)
+        lagrangian.raise_bound(search, share, rounds=_rounds(search, lagrangian.ROUNDS))
+    elif not (small or deadline.passed):
+        from lotsize.dynamic import multi_commodity
+
+        setups = multi_commodity.raise_bound(search, share)
+    if anneals and not (search.closed or deadline.passed):
+        from lotsize.dynamic.annealing import anneal
+
+        search.offer(top_up(net, anneal(net, search.orders > 0 if setups is None else setups > 0.5, deadline)))
+
+
+def _rounds(search: Search, usual: int) -> int:
+    return usual // 10 if search.net.need.size <= SMALL_BLOCK else usual
 
 
 def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str | None:

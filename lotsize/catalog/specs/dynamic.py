@@ -13,7 +13,7 @@ from lotsize.dynamic.problem import METHODS, DynamicProblem
 class DynamicSpec(ModelSpec[DynamicProblem]):
     problem_type = DynamicProblem
     methods = METHODS
-    kinds = ("dynamic", "dynamic-joint", "dynamic-capacity")
+    kinds = ("dynamic", "dynamic-joint", "dynamic-capacity", "dynamic-bom")
 
     solve = staticmethod(engine.solve)
     restore = staticmethod(engine.restore)
