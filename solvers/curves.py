@@ -40,7 +40,7 @@ class Curve:
     def size(self, at: Floats) -> Floats:
         """What errors are measured against: the height, or at least 1 for a curve that can touch zero."""
         positive = self.kind == "exp" or (self.kind == "power" and self.power < 0)
-        return np.maximum(np.abs(self.height(at)), 1e-300 if positive else 1.0)
+        return np.maximum(np.abs(self.height(at)), np.finfo(float).tiny if positive else 1.0)
 
 
 def split_terms(expression: Any, weight: float, owner: str) -> Iterator[tuple[float, Curve | None, Any]]:

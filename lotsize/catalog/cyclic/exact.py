@@ -1,6 +1,8 @@
 """`method="exact"` for constant demand: build the Pyomo model, solve it, and read its schedule."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from lotsize.base.deadline import Deadline, OutOfTime
@@ -57,10 +59,12 @@ def solve_exact(problem: CyclicProblem, options: CyclicOptions, deadline: Deadli
 def _solve(problem: CyclicProblem, options: CyclicOptions, deadline: Deadline) -> ExactResult:
     gap = options.gap or SOLVER_GAP
     searched = options.intervals + (f" (max_ratio {options.max_ratio})" if options.max_ratio else "")
-    model, outcome = _solved_model(problem, options, deadline, split_base=True)
+    formulate = partial(build, problem, options, widen=1)
+    model, outcome = build_and_solve(partial(formulate, split_base=True), deadline, options.gap)
     if outcome.status == SolverStatus.INFEASIBLE:
+        # Branching on the base cannot say which constraints clash. The model with the base as a variable can.
         naming = deadline.share(1, _NAMING_SECONDS)
-        conflict = outcome.conflict or _solved_model(problem, options, naming, split_base=False)[1].conflict
+        conflict = outcome.conflict or build_and_solve(formulate, naming, options.gap)[1].conflict
         raise NoPlan(f"no {searched} plan fits the limits{_of_rows(conflict)}; widen them", outcome.status)
     if outcome.objective is None:
         cure = "raise time_limit, or use the method 'best'"
@@ -79,19 +83,18 @@ def _solve(problem: CyclicProblem, options: CyclicOptions, deadline: Deadline) -
     return ExactResult(schedule, status, bound, (f"{doubt}; no {searched} plan costs less than {amount(bound)}.",))
 
 
-def _solved_model(
-    problem: CyclicProblem, options: CyclicOptions, deadline: Deadline, split_base: bool
-) -> tuple[Any, Outcome]:
+def build_and_solve(formulate: Callable[[], Any], deadline: Deadline, gap: float | None) -> tuple[Any, Outcome]:
+    """The model and its outcome, both within the deadline. There is no model if building it took all the time."""
     try:
         with deadline.enforced():
-            model = build(problem, options, widen=1, split_base=split_base)
+            model = formulate()
     except OutOfTime:
         return None, Outcome(SolverStatus.TIME_LIMIT, None, None, deadline.elapsed)
     if not hasattr(model, "windows"):
-        return model, solve_model(model, deadline.left, options.gap or SOLVER_GAP)
+        return model, solve_model(model, deadline.left, gap or SOLVER_GAP)
     # The last digits cost this search little.
     parts = model.base, model.base_frequency, model.highest_base, model.windows
-    return model, solve_parametric(model, *parts, deadline, options.gap or ROUND_OFF)
+    return model, solve_parametric(model, *parts, deadline, gap or ROUND_OFF)
 
 
 def _of_rows(conflict: tuple[str, ...]) -> str:
