@@ -107,7 +107,7 @@ def _holds(condition: Condition, field: Field, date_order: str | None) -> Flags:
         elif field.is_dates:
             days = np.array([parse_date(value, date_order) for value in values], "datetime64[D]")
             found |= np.isin(_dates(field, date_order), days)
-    return found != condition.negated
+    return np.asarray(found != condition.negated)
 
 
 def _in_order(condition: Condition, field: Field, date_order: str | None) -> Flags:

@@ -190,6 +190,10 @@ class TestMergedCells:
         sheet = [["SKU", "Demand", "Cost"], [None, None, "Setup", "Holding"], *rows[1:]]
         assert read(merged(suffix, sheet, (0, 1, 0, 0), (0, 1, 1, 1), (0, 0, 2, 3))).table.to_rows() == clean
 
+    def test_a_tall_remark_beside_the_table_takes_no_rows(self, read, clean, rows, suffix):
+        rows[0] += [None, "Checked in June"]
+        assert read(merged(suffix, rows, (0, 2, 5, 5))).table.to_rows() == clean
+
     def test_a_column_that_is_two_cells_wide_is_read_once(self, read, clean, rows, suffix):
         sheet = [[*row[:2], None, *row[2:]] for row in rows]
         table = read(merged(suffix, sheet, *((at, at, 1, 2) for at in range(4)))).table

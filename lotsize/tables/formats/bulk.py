@@ -103,7 +103,7 @@ class _Body:
                     dtype={at: object for at in range(self.width) if at not in figures},
                     decimal=mark or ".",
                     keep_default_na=False,
-                    na_values={at: [""] for at in figures},
+                    na_values={at: [""] for at in figures},  # type: ignore[misc]
                     skip_blank_lines=False,
                     skipinitialspace=self.file.delimiter != "\t",
                 )

@@ -22,13 +22,18 @@ def filled_in(grid: Grid) -> Objects:
 
 
 def header_band(grid: Grid, top: int) -> range:
-    """The rows of the header. There are several if a cell in row `top` is merged with those above or below it."""
-    spans = [
-        range(merge.top, merge.bottom)
+    """The rows of the header. There are several if its first cell is merged with those above or below it.
+
+    A tall cell further right proves nothing: it may be a remark beside the table.
+    """
+    spans = {
+        merge.left: range(merge.top, merge.bottom)
         for merge in grid.merges
-        if merge.top <= top < merge.bottom <= merge.top + _MOST_HEADER_ROWS
-    ]
-    return max(spans, key=len, default=range(top, top + 1))
+        if merge.top <= top < merge.bottom and as_text(grid.cells[merge.top, merge.left])
+    }
+    first = min([*spans, *(at for at, cell in enumerate(grid.cells[top]) if as_text(cell))])
+    band = spans.get(first)
+    return band if band and len(band) <= _MOST_HEADER_ROWS else range(top, top + 1)
 
 
 def stacked_header(cells: Sequence[object]) -> str:

@@ -149,10 +149,11 @@ def vocabulary() -> Vocabulary:
 @cache
 def _loaded(own_files: str) -> Vocabulary:
     built_in = sorted(Path(__file__).with_name("languages").glob("*.toml"), key=lambda path: (path.stem != "en", path))
-    return Vocabulary([_read(path) for path in (*built_in, *filter(None, own_files.split(os.pathsep)))])
+    own = [Path(path) for path in own_files.split(os.pathsep) if path]
+    return Vocabulary([_read(path) for path in built_in + own])
 
 
-def _read(path: str | Path) -> _File:
+def _read(path: Path) -> _File:
     try:
         file = tomllib.loads(decode(read_bytes(path), str(path), can_set=False)[0])
     except (InputError, tomllib.TOMLDecodeError) as error:
