@@ -1,4 +1,4 @@
-"""Random demand: the recursion beside stockpyl and QuantEcon, the simulator, many items, and the gap."""
+"""Random demand: the dynamic program beside stockpyl and QuantEcon, the simulator, many items, and the gap."""
 
 import time
 
@@ -103,6 +103,20 @@ def bench_many_items(scale: int) -> list[Row]:
     return [Row(f"stochastic, {count:,} items by 52 seasons", seconds, "", None, f"gap {plan.gap:.2%}", target, met)]
 
 
+def bench_separate_items(scale: int) -> list[Row]:
+    """Items that share nothing, from the problem to the plan's figures. None of it is simulated."""
+    random = np.random.default_rng(0)
+    draws = random.uniform((5, 0.1, 0.5), (100, 0.4, 2), (2000 * scale, 3))
+    items = [
+        {"name": f"item {number}", "mean": mean, "cv": cv, "holding_cost": cost, "lead_time": number % 3}
+        for number, (mean, cv, cost) in enumerate(draws.tolist())
+    ]
+    problem = lotsize.StochasticProblem(items=items, backorder_cost=19)
+    seconds = best_time(lambda: lotsize.solve(problem).to_dict())
+    target, met = ("1.2 s", seconds <= 1.2) if scale == 1 else ("", None)
+    return [Row(f"stochastic, {len(items):,} items that do not interact", seconds, "", None, "optimal", target, met)]
+
+
 def bench_gap(scale: int) -> list[Row]:
     """The 56 instances of Atali and Ozer's Table 7: their policy over their bound, and ours over ours."""
     if scale > 1:
@@ -111,4 +125,4 @@ def bench_gap(scale: int) -> list[Row]:
     ours, theirs = lotsize.reproduce("atali-ozer-7").scores().loc[0, ["default_gap", "our_gap"]]
     result = f"mean gap {ours:.2%}, and {theirs:.2%} by the published method"
     case, seconds = "stochastic, the 56 instances of Atali and Ozer's Table 7", time.perf_counter() - start
-    return [Row(case, seconds, result=result, target="half the gap", met=ours <= theirs / 2)]
+    return [Row(case, seconds, result=result, target="1.7%", met=ours <= 0.017)]

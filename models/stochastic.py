@@ -1,6 +1,6 @@
 """The pooled model for random demand, as a linear program.
 
-Its variables are tail probabilities: `before[t, s, x]` is the chance of being in state `s` in period `t` with a total
+Its variables are tail probabilities: `before[t, s, x]` is that of being in state `s` in period `t` with a total
 position of at least `x`, and `after[t, s, x]` the same once the batch is started. A batch between `q` and `Q` can lead
 from the one to the other exactly if `before[x - q] <= after[x] <= before[x - Q]` for every `x`. So the program ranges
 over all policies, and assumes neither convex costs nor base-stock levels. Without a horizon there is one period, whose
@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from lotsize.base.arrays import Floats
+from lotsize.base.tolerances import NEGLIGIBLE
 from lotsize.stochastic.exact.direct import PooledData, TooLarge, entry, pooled_data
 from lotsize.stochastic.problem import StochasticProblem
 
@@ -29,10 +30,15 @@ def build(problem: StochasticProblem) -> Any:
 
 def pooled_program(data: PooledData) -> Any:
     """Positions outside the data's range count as its ends. The objective is `model.cost`."""
-    system, opening, drops, low, levels = data.system, data.opening, data.drops, data.positions[0], data.positions[1:]
-    matrix, discount = system.chain.matrix, system.discount
+    system = data.system
+    opening = data.opening
+    drops = data.drops
+    low = data.positions[0]
+    levels = data.positions[1:]
+    matrix = system.chain.matrix
+    discount = system.discount
     visits = _visits(data)
-    nodes = [(int(period), int(state)) for period, state in np.argwhere(visits > 1e-12)]
+    nodes = [(int(period), int(state)) for period, state in np.argwhere(visits > NEGLIGIBLE)]
     size = len(levels) * sum(len(drops[state].probabilities) + len(matrix) + 4 for _, state in nodes)
     if size > MAX_COEFFICIENTS:
         raise TooLarge(f"it would have {size:,} coefficients, and the limit is {MAX_COEFFICIENTS:,}")
@@ -47,15 +53,17 @@ def pooled_program(data: PooledData) -> Any:
         return model.before[period, state, int(level)] if level <= levels[-1] else 0.0
 
     def demand(model: Any, period: int, state: int, level: int) -> Any:
-        law = drops[state]
-        reached = range(level + law.first, min(level + law.last, levels[-1]) + 1)
+        distribution = drops[state]
+        reached = range(level + distribution.first, min(level + distribution.last, levels[-1]) + 1)
         variables = [model.after[period, state, at] for at in reached]
-        return model.left[period, state, level] == _sum(law.probabilities[: len(reached)], variables)
+        return model.left[period, state, level] == _sum(distribution.probabilities[: len(reached)], variables)
 
     def carry(model: Any, period: int, state: int, level: int) -> Any:
         starts = period == 0 and state == system.start and level <= opening and system.problem.criterion != "average"
         last, weight = (period - 1, 1.0) if system.horizon else (0, discount)
-        origins = [at for at in np.flatnonzero(matrix[:, state]).tolist() if last >= 0 and visits[last, at] > 1e-12]
+        origins = [
+            at for at in np.flatnonzero(matrix[:, state]).tolist() if last >= 0 and visits[last, at] > NEGLIGIBLE
+        ]
         inflow = _sum(weight * matrix[origins, state], [model.left[last, at, level] for at in origins])
         return model.before[period, state, level] == float(starts) + inflow
 
@@ -72,7 +80,8 @@ def pooled_program(data: PooledData) -> Any:
     )
     terms = []
     for period, state in nodes:
-        costs, price = data.cost(period, state), entry(system.common_cost, period)[state]
+        costs = data.cost(period, state)
+        price = entry(system.common_cost, period)[state]
         held = _sum(np.diff(costs) + price, [model.after[period, state, level] for level in levels])
         had = _sum(np.full(len(levels), price), [model.before[period, state, level] for level in levels])
         terms.append(discount**period * (float(costs[0] * visits[period, state]) + held - had))
@@ -83,7 +92,8 @@ def pooled_program(data: PooledData) -> Any:
 def _visits(data: PooledData) -> Floats:
     """By period and state."""
     system = data.system
-    matrix, rows = system.chain.matrix, [np.eye(system.chain.size)[system.start]]
+    matrix = system.chain.matrix
+    rows = [np.eye(system.chain.size)[system.start]]
     if system.problem.criterion == "average":
         return system.chain.long_run[[system.start]]
     if not system.horizon:

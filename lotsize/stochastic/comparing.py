@@ -6,10 +6,10 @@ import numpy as np
 
 from lotsize.base.errors import InputError
 from lotsize.stochastic.policies.rules import Rules
+from lotsize.stochastic.policies.saving import Portable
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.results.plan import StochasticPlan
 from lotsize.stochastic.simulation.simulator import Simulation, Simulator
-from lotsize.stochastic.system.markov_chain import Timeline
 from lotsize.stochastic.system.system import System
 
 
@@ -19,10 +19,36 @@ def simulate(
     replications: int | None = None,
     seed: int = 0,
 ) -> list[Simulation]:
-    """Simulate each plan's policy on the same demands, under the demand, costs and limits of `problem`.
+    """Simulate each plan's policy on the same demands.
 
-    `problem` is by default the first plan's. All start from its `initial_position`, or else where the first plan does.
-    A plan made for one season or state is followed in all of them, which measures the cost of ignoring them.
+    Parameters
+    ----------
+    plans
+        Plans for random demand. One that was made for one season or state is followed in all of them, which measures
+        the cost of ignoring them.
+    problem
+        Gives the demand, costs and limits; by default the first plan's. All policies start from its
+        `initial_position`, or else where the first plan does.
+    replications
+        The number of runs; by default, as many as make every interval narrow.
+    seed
+        Of the demands.
+
+    Returns
+    -------
+    list of Simulation
+        One for each plan.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> item = {"name": "tea", "mean": 6, "holding_cost": 1, "backorder_cost": 9}
+    >>> problem = lotsize.StochasticProblem(items=[item], distribution="poisson")
+    >>> plans = [lotsize.solve(problem), lotsize.load_plan({"targets": {"tea": 6}}, problem)]
+    >>> best, lean = simulate(plans, replications=50)
+    >>> extra = lean.extra_cost(best)
+    >>> extra.mean > extra.half_width
+    True
     """
     if not (isinstance(plans, Sequence) and plans and all(isinstance(plan, StochasticPlan) for plan in plans)):
         raise InputError("simulate takes a list of plans for random demand; make them with lotsize.solve")
@@ -42,21 +68,13 @@ def simulate(
 
 
 def _rules_in(plan: StochasticPlan, system: System) -> Rules:
-    own, rules = plan.system, plan.policy.rules
+    own = plan.system
     same = {
         "items": np.array_equal(own.problem.table.names, system.problem.table.names),
         "lead times": own.common_lead == system.common_lead and np.array_equal(own.leads, system.leads),
         "reach of advance orders": np.array_equal(own.demand.notice, system.demand.notice),
         "choice of holding the common product": own.holds_common == system.holds_common,
-        "number of states, or only one": own.chain.size in (1, system.chain.size),
     }
-    for what in [what for what, holds in same.items() if not holds][:1]:
-        raise InputError(f"to run under another problem, a plan needs the same {what}")
-    if own.horizon and own.horizon < (system.horizon or np.inf):
-        raise InputError(f"the plan covers only {own.horizon} periods; make it for the other problem's horizon")
-    if own.chain.size == 1:
-        return rules._replace(nodes=np.repeat(rules.nodes, system.chain.size, axis=1))
-    met = Timeline(system.chain, own.timeline.periods, system.start)
-    if own.horizon and (own.timeline.state[own.timeline.nodes_for(met)] != met.state).any():
-        raise InputError("the plan's periods have other seasons than the problem's; give both the same initial_state")
-    return rules
+    if differing := [what for what, holds in same.items() if not holds]:
+        raise InputError(f"to run under another problem, a plan needs the same {differing[0]}")
+    return Portable.of(plan.policy.rules, own, {}).rules_in(system)

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.periods import parse_period
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.holding import stated_holding
 from lotsize.core.problem import NAME, Problem
 from lotsize.core.settings import Count, NonNegative, Options, Positive, Whole
@@ -39,7 +40,43 @@ class StochasticOptions(Options):
 class StochasticProblem(Problem, init=False):
     """Items with random demand, made from one common product under production limits.
 
-    A cost or limit is a number, a list with one value for each state, or one for each period of the horizon.
+    A *series* is a number, a list with one value for each state, or one for each period of the horizon.
+
+    Parameters
+    ----------
+    items
+        A table with `name`; the demand as `mean` with `cv` or `sd`, as `histogram`, `advance` or `share`; the series
+        `holding_cost` (or `holding_rate`) and `backorder_cost`; and optionally `lead_time`, `initial_position`,
+        `distribution` and the series `unit_cost`, `min_production` and `max_production`. A column may also be given
+        as a keyword, for all items.
+    horizon
+        The number of periods in which a batch is started. Without it, the plan is for all time.
+    discount
+        What a cost next period is worth now.
+    common_lead_time
+        Periods from starting a batch until it is allocated among the items.
+    common_unit_cost, common_holding_cost
+        Series: for starting a unit, and for letting it wait unallocated. Without the latter it cannot wait.
+    min_production, max_production
+        Series: the limits of a batch.
+    transition, state_names, initial_state
+        The Markov chain of the states, their names, and the first one. By default they are seasons in a cycle.
+    distribution
+        "normal", "poisson", "gamma", "negative-binomial" or "histogram".
+    correlation
+        One number for every pair of items, or a matrix.
+    total_mean, total_cv, total_sd
+        The one demand of which each item has a fixed `share`.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> fan = {"name": "fan", "mean": [10, 30], "sd": 0, "holding_cost": 1, "backorder_cost": 19}
+    >>> problem = lotsize.StochasticProblem(items=[fan], max_production=25, state_names=["spring", "summer"])
+    >>> lotsize.solve(problem).targets()
+       season name  target
+    0  spring  fan    15.0
+    1  summer  fan    30.0
     """
 
     model = "stochastic"
@@ -49,7 +86,7 @@ class StochasticProblem(Problem, init=False):
         *(Column(name, "series", required=False) for name in DEMAND_LISTS),
         Column("share", required=False),
         Column("distribution", "text", required=False),
-        Column("lead_time", "period", required=False),
+        Column("lead_time", "period", required=False, round_up=True),
         Column("holding_cost", "series", required=False, sign="positive"),
         Column("holding_rate", "series", required=False, sign="positive"),
         Column("backorder_cost", "series", sign="positive"),
@@ -78,7 +115,7 @@ class StochasticProblem(Problem, init=False):
     def _plain_values(cls, value: Any, info: ValidationInfo) -> Any:
         if info.field_name in ("horizon", "common_lead_time") and isinstance(value, str):
             periods = parse_period(value, info.data.get("time_unit"))
-            return round(periods) if abs(periods - round(periods)) < 1e-9 else periods
+            return round(periods) if abs(periods - round(periods)) < ROUND_OFF else periods
         value = np.asarray(value).tolist() if hasattr(value, "__array__") else value
         if info.field_name == "state_names" and isinstance(value, list | tuple):
             return [str(name) for name in value]
@@ -95,9 +132,9 @@ class StochasticProblem(Problem, init=False):
     @field_validator("distribution")
     @classmethod
     def _known_distribution(cls, text: str) -> str:
-        if _law_name(text) not in DISTRIBUTIONS:
+        if _distribution_name(text) not in DISTRIBUTIONS:
             raise ValueError(f"'{text}' is unknown; {suggestion(text, DISTRIBUTIONS)}")
-        return _law_name(text)
+        return _distribution_name(text)
 
     def alternatives(self) -> list[dict[str, Any]]:
         return [{"method": name} for name in ("best", "published-aggregate", "published-disaggregate", "exact")]
@@ -105,7 +142,9 @@ class StochasticProblem(Problem, init=False):
     @property
     def criterion(self) -> Literal["finite", "discounted", "average"]:
         """What is minimised: the cost of the horizon, the discounted cost of all periods, or the cost per period."""
-        return "finite" if self.horizon else "discounted" if self.discount < 1 else "average"
+        if self.horizon:
+            return "finite"
+        return "discounted" if self.discount < 1 else "average"
 
     @cached_property
     def state_count(self) -> int:
@@ -125,7 +164,7 @@ class StochasticProblem(Problem, init=False):
 
     @cached_property
     def transition_matrix(self) -> Floats:
-        """The chance of each next state (column) from each state (row). Seasons follow one another in a cycle."""
+        """The probability of each next state (column) from each state (row). Seasons follow one another in a cycle."""
         if self.transition is None:
             return np.roll(np.eye(self.state_count), 1, axis=1)
         matrix = np.array(self.transition)
@@ -151,9 +190,9 @@ class StochasticProblem(Problem, init=False):
         names = f", or a name; {suggestion(text, self.state_names)}" if self.state_names else ""
         raise InputError(f"{key}: there is no {self.state_noun} '{state}'; {cure}{names}")
 
-    def period_index(self, period: int) -> int:
-        """The position, from 0, of a period of the horizon. Without a horizon all periods are alike."""
-        last = self.horizon
+    def period_index(self, period: int, past_horizon: int = 0) -> int:
+        """The position, from 0, of a period of the horizon or so many more. Without a horizon all are alike."""
+        last = self.horizon and self.horizon + past_horizon
         if not isinstance(period, int | np.integer) or period < 1 or (last and period > last):
             raise InputError(f"period: must be a whole number from 1{f' to {last}' if last else ''}, not {period}")
         return int(period) - 1 if last else 0
@@ -179,10 +218,10 @@ class StochasticProblem(Problem, init=False):
 
     @cached_property
     def distributions(self) -> list[str]:
-        """Each item's family of demand laws."""
+        """Each item's family of demand distributions."""
         cells = self.table["distribution"] if "distribution" in self.table else [""] * len(self.table)
         fallbacks = ["histogram" if length else self.distribution for length in self.list_lengths("histogram")]
-        return [_law_name(cell) or fallback for cell, fallback in zip(cells, fallbacks, strict=True)]
+        return [_distribution_name(cell) or fallback for cell, fallback in zip(cells, fallbacks, strict=True)]
 
     @cached_property
     def correlation_matrix(self) -> Floats | None:
@@ -223,8 +262,11 @@ class StochasticProblem(Problem, init=False):
         self.table.reject(bad, column, self._length_cure())
         by_period = bool(((lengths > 1) & (lengths != self.state_count)).any())
         profile = np.full((self.horizon or 1 if by_period else 1, self.state_count, len(lengths)), default, float)
-        for item in np.flatnonzero(lengths):
-            profile[:, :, item] = self._spread(self.table[column][item, : lengths[item]], column)
+        for length in np.unique(lengths[lengths > 0]):
+            items = lengths == length
+            values = self.table[column][items, :length].T
+            is_by_state = length in (1, self.state_count)
+            profile[:, :, items] = values[None] if is_by_state else values[:, None]
         return profile
 
     def _spread(self, values: Floats, key: str) -> Floats:
@@ -243,5 +285,5 @@ class StochasticProblem(Problem, init=False):
         check_problem(self)
 
 
-def _law_name(text: str) -> str:
+def _distribution_name(text: str) -> str:
     return "-".join(text.lower().replace("_", " ").split())

@@ -6,6 +6,8 @@ import numpy as np
 
 from lotsize.base.arrays import Flags
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import ROUND_OFF
+from lotsize.stochastic.tolerances import TYPED
 
 if TYPE_CHECKING:
     from lotsize.stochastic.problem import StochasticProblem
@@ -30,7 +32,7 @@ def _check_states(problem: "StochasticProblem") -> None:
     for number, row in enumerate(problem.transition or (), 1):
         if len(row) != problem.state_count:
             raise InputError(f"transition: row {number} has {len(row)} entries; give it {problem.state_count}")
-        if abs(sum(row) - 1) > 1e-6:
+        if abs(sum(row) - 1) > TYPED:
             raise InputError(f"transition: row {number} sums to {sum(row):.7g}; its probabilities must sum to 1")
     if len({label.casefold() for label in problem.state_labels}) != problem.state_count:
         raise InputError(f"state_names: give {problem.state_count} different names, one for each {problem.state_noun}")
@@ -41,32 +43,56 @@ def _check_states(problem: "StochasticProblem") -> None:
 
 
 def _check_demand(problem: "StochasticProblem") -> None:
-    table, laws = problem.table, np.array(problem.distributions)
+    table = problem.table
+    distributions = np.array(problem.distributions)
     has = {column: problem.list_lengths(column) > 0 for column in DEMAND_LISTS}
-    shares, spread = ~np.isnan(table.numbers("share")), has["cv"] | has["sd"]
-    table.reject(~np.isin(laws, DISTRIBUTIONS), "distribution", f"use one of: {', '.join(DISTRIBUTIONS)}")
+    shares = ~np.isnan(table.numbers("share"))
+    spread = has["cv"] | has["sd"]
+    table.reject(~np.isin(distributions, DISTRIBUTIONS), "distribution", f"use one of: {', '.join(DISTRIBUTIONS)}")
     ways = shares.astype(int) + has["mean"] + has["advance"] + has["histogram"]
     table.reject(ways == 0, "mean", "the demand is missing; give mean, advance, histogram or share")
     table.reject(ways > 1, None, "give only one of mean, advance, histogram and share")
-    table.reject((laws == "histogram") != has["histogram"], "histogram", "it goes with distribution = histogram")
+    table.reject(
+        (distributions == "histogram") != has["histogram"], "histogram", "it goes with distribution = histogram"
+    )
     table.reject(has["histogram_values"] & ~has["histogram"], "histogram", "give the weights of the values")
     table.reject(has["cv"] & has["sd"], "sd", "cv is given too; keep one of the two")
     table.reject(spread & (shares | has["histogram"]), None, "cv and sd do not apply to a histogram or a share")
-    table.reject(~spread & ~shares & ~np.isin(laws, ("poisson", "histogram")), "cv", "give cv or sd (0 if certain)")
+    table.reject(
+        ~spread & ~shares & ~np.isin(distributions, ("poisson", "histogram")), "cv", "give cv or sd (0 if certain)"
+    )
     wanted = np.where(has["advance"], problem.list_lengths("advance"), problem.state_count)
     for column in ("mean", "cv", "sd"):
         odd = (problem.list_lengths(column) > 1) & (problem.list_lengths(column) != wanted)
         table.reject(odd & has["advance"], column, "give one number, or one for each entry of advance")
         table.reject(odd, column, f"give one number, or {problem.state_count}: one for each {problem.state_noun}")
+    _check_histograms(problem)
     if shares.any() or any(total is not None for total in (problem.total_mean, problem.total_cv, problem.total_sd)):
         _check_shares(problem, shares)
+
+
+def _check_histograms(problem: "StochasticProblem") -> None:
+    """Without their values, weights that divide among the states may be one histogram or one for each state."""
+    states = problem.state_count
+    weights = problem.list_lengths("histogram")
+    unclear = (
+        (states > 1) & (weights > states) & (weights % states == 0) & (problem.list_lengths("histogram_values") == 0)
+    )
+    if unclear.any():
+        count = int(weights[unclear][0])
+        noun = problem.state_noun
+        cure = (
+            f"give histogram_values: 0 to {count // states - 1} if each {noun} has its own {count // states} weights, "
+            f"or 0 to {count - 1} if all {noun}s share them"
+        )
+        problem.table.reject(unclear & (weights == count), "histogram", f"it can be read in two ways; {cure}")
 
 
 def _check_shares(problem: "StochasticProblem", shares: Flags) -> None:
     if problem.total_mean is None:
         raise InputError("total_mean: it is missing; shares need the mean of the total demand")
     problem.table.reject(~shares, "share", "with total_mean, every item needs its share of the total")
-    if abs((total := problem.table["share"].sum()) - 1) > 1e-6:
+    if abs((total := problem.table["share"].sum()) - 1) > TYPED:
         raise InputError(f"{problem.table.source}: the shares sum to {total:.7g}; they must sum to 1")
     if set(problem.distributions) != {problem.distribution} or problem.correlation != 0:
         raise InputError("shares follow the total; remove correlation and the items' own distribution")
@@ -78,19 +104,20 @@ def _check_shares(problem: "StochasticProblem", shares: Flags) -> None:
 
 
 def _check_correlation(problem: "StochasticProblem") -> None:
-    count, stated = len(problem.table), problem.correlation
+    count = len(problem.table)
+    stated = problem.correlation
     if stated and problem.orders_ahead.any():
         raise InputError("correlation: it does not combine with advance orders; remove one of the two")
     if isinstance(stated, float):
-        if not (lowest := -1 / max(count - 1, 1)) - 1e-9 <= stated <= 1:
+        if not (lowest := -1 / max(count - 1, 1)) - ROUND_OFF <= stated <= 1:
             raise InputError(f"correlation: among {count} items it must lie between {lowest:.4g} and 1")
         return
     if len(stated) != count or any(len(row) != count for row in stated):
         raise InputError(f"correlation: give one number, or {count} rows of {count}, in the order of the items")
     matrix = np.array(stated)
-    if np.abs(matrix - matrix.T).max() > 1e-6 or np.abs(np.diag(matrix) - 1).max() > 1e-6:
+    if np.abs(matrix - matrix.T).max() > TYPED or np.abs(np.diag(matrix) - 1).max() > TYPED:
         raise InputError("correlation: the matrix must be symmetric, with 1 on its diagonal")
-    if (least := np.linalg.eigvalsh(matrix)[0]) < -1e-6:
+    if (least := np.linalg.eigvalsh(matrix)[0]) < -TYPED:
         cure = "shrink the entries toward 0"
         raise InputError(f"correlation: the matrix is not positive semidefinite (eigenvalue {least:.3g}); {cure}")
 
@@ -101,14 +128,16 @@ def _ever(flags: Flags) -> Flags:
 
 
 def _check_production(problem: "StochasticProblem") -> None:
-    table, leads = problem.table, problem.table.numbers("lead_time", 0)
-    table.reject(np.abs(leads - np.rint(leads)) > 1e-9, "lead_time", "must be a whole number of periods")
+    table = problem.table
+    leads = problem.table.numbers("lead_time", 0)
+    table.reject(np.abs(leads - np.rint(leads)) > ROUND_OFF, "lead_time", "must be a whole number of periods")
     table.reject(leads > MAX_LEAD_TIME, "lead_time", f"must be at most {MAX_LEAD_TIME:,} periods")
     for key in SHARED_PROFILES:
         problem.shared_profile(key)
     problem.item_profile("backorder_cost")
     table.reject(_ever(problem.holding_costs <= 0), "unit_cost", "holding_rate needs it above zero")
-    least, most = problem.item_profile("min_production"), problem.item_profile("max_production", np.inf)
+    least = problem.item_profile("min_production")
+    most = problem.item_profile("max_production", np.inf)
     crossed = "no whole quantity lies between min_production and max_production; widen them"
     table.reject(_ever(np.ceil(least) > np.floor(most)), "min_production", crossed)
     if (np.ceil(problem.shared_profile("min_production")) > problem.shared_profile("max_production", np.inf)).any():

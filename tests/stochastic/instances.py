@@ -1,6 +1,9 @@
 """Problems for the tests of random demand."""
 
+import re
+
 import numpy as np
+import pytest
 
 import lotsize
 
@@ -16,16 +19,22 @@ def problem(*items, **settings):
     return lotsize.StochasticProblem(items=rows, **settings)
 
 
+def assert_simulation_agrees(plan, expected):
+    """Of the simulation itself: an optimal plan's own cost is computed."""
+    assert plan.simulation.cost == pytest.approx(expected, abs=2 * plan.simulation.half_width)
+
+
 def first_valid(draw, seed, *arguments):
-    """The first draw that is not refused, as for a capacity below mean demand."""
+    """The first draw whose limits can be kept. Any other refusal is a fault."""
     random = np.random.default_rng(seed)
     for _ in range(200):
         try:
             drawn = draw(random, *arguments)
             lotsize.solve(drawn, "published", replications=0)
             return drawn
-        except lotsize.InputError:
-            continue
+        except lotsize.InputError as error:
+            if not re.search("(min|max)_production", str(error)):
+                raise
     raise AssertionError("every draw was refused")
 
 

@@ -24,7 +24,7 @@ def brute_force(problem):
     def of_items(column, period, state, default=0):
         return [at(row.get(column, default), period, state) for row in rows]
 
-    def law(row, state):
+    def distribution(row, state):
         if "advance" in row:
             return [(0, 0.5), (1, 0.5)]
         return list(zip(map(int, row["histogram_values"]), row["histogram"][2 * state : 2 * state + 2], strict=True))
@@ -70,7 +70,7 @@ def brute_force(problem):
     @cache
     def selling(period, state, common, coming, items):
         total, holding, backorder = 0.0, *(of_items(key, period, state) for key in ("holding_cost", "backorder_cost"))
-        for outcome in itertools.product(*(law(row, state) for row in rows)):
+        for outcome in itertools.product(*(distribution(row, state) for row in rows)):
             cost, after = 0.0, []
             for item, ((net, sent, due), (ordered, _)) in enumerate(zip(items, outcome, strict=True)):
                 now, *later = *due, ordered
@@ -78,9 +78,11 @@ def brute_force(problem):
                 after.append((net, sent[1:], tuple(later)))
                 if 0 <= period - lead - leads[item] < horizon:
                     cost += max(holding[item] * net, -backorder[item] * net)
-            for then, chance in enumerate(matrix[state]):
-                cost += chance and discount * chance * deciding(period + 1, then, common, coming, tuple(after))
-            total += math.prod(chance for _, chance in outcome) * cost
+            for then, probability in enumerate(matrix[state]):
+                cost += probability and discount * probability * deciding(
+                    period + 1, then, common, coming, tuple(after)
+                )
+            total += math.prod(probability for _, probability in outcome) * cost
         return total
 
     opening = zip(rows, leads, aheads, strict=True)

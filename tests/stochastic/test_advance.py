@@ -2,12 +2,16 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
-from stochastic.instances import CRITERIA, problem
+from stochastic.instances import CRITERIA, assert_simulation_agrees, problem
 from stochastic.reference import clark_scarf
 
 import lotsize
+from lotsize.demand.distributions import named_distribution
 from lotsize.stochastic import closed_form_level, simulate
+from lotsize.stochastic.programs.advance_orders import contract
 
 
 def retailers(advance, common_lead, lead, count=2, **settings):
@@ -55,7 +59,7 @@ def test_one_item_with_a_book_of_orders_costs_what_its_program_says(criterion):
     plan = lotsize.solve(instance, replications=1000 if criterion == "average" else 9000)
     assert plan.status == "optimal"
     assert plan.base_stock_level(booked=[9, 9]) > plan.base_stock_level()
-    assert plan.cost == pytest.approx(plan.lower_bound, abs=2 * plan.cost_half_width)
+    assert_simulation_agrees(plan, plan.lower_bound)
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)
@@ -63,12 +67,23 @@ def test_a_book_counted_in_coarse_steps_still_gives_a_true_bound(criterion, monk
     settings = {"max_production": 30, "initial_position": 9, "common_unit_cost": 1} | CRITERIA[criterion]
     instance, steady = (problem({"advance": [6, 0, 10, 10], "sd": [2, 0, sd, sd]}, **settings) for sd in (2, 0))
     optimum, at_means = (lotsize.solve(one, replications=0).lower_bound for one in (instance, steady))
-    monkeypatch.setattr("lotsize.stochastic.programs.advance_orders.MAX_BOOK_CELLS", 15_000)
+    monkeypatch.setattr("lotsize.stochastic.programs.advance_orders.MAX_BOOKED_CELLS", 40_000)
     plan = lotsize.solve(instance, replications=200)
     assert (plan.status, plan.approximate) == ("feasible", False)
     assert "The levels are rough" in plan.notes[0]
-    assert optimum > plan.lower_bound == pytest.approx(at_means, rel=1e-5)
+    assert optimum > plan.lower_bound > (optimum + at_means) / 2
     assert plan.cost < 1.03 * optimum + 2 * plan.cost_half_width
+
+
+@given(st.sampled_from(["normal", "gamma"]), st.floats(5, 200), st.floats(0.05, 0.8), st.integers(1, 40))
+def test_a_contraction_is_below_its_distribution_in_the_convex_order(family, mean, cv, step):
+    demand = named_distribution(family, mean, cv * mean, 1)
+    contracted = contract(demand, step)
+    values = contracted.values + demand.mean - contracted.mean
+    for level in np.r_[demand.values[::3], values]:
+        ours = np.maximum(values - level, 0) @ contracted.probabilities
+        assert ours <= np.maximum(demand.values - level, 0) @ demand.probabilities + 1e-5
+    assert not (contracted.values % step)[contracted.probabilities > 0].any()
 
 
 def test_the_default_allocation_uses_the_orders_already_seen():
@@ -117,7 +132,7 @@ def test_one_item_with_common_stock_is_clark_and_scarfs_optimum(mean, common_lea
     plan = lotsize.solve(problem({"mean": mean, "lead_time": lead}, **settings), replications=1000)
     assert (plan.status, plan.base_stock, plan.release_levels) == ("optimal", (order,), (release,))
     assert plan.lower_bound == pytest.approx(cost, rel=1e-6)
-    assert plan.cost == pytest.approx(cost, abs=2 * plan.cost_half_width)
+    assert_simulation_agrees(plan, cost)
 
 
 @pytest.mark.parametrize("criterion", ["finite", "discounted"])
@@ -125,7 +140,7 @@ def test_the_two_part_bound_is_reached_by_one_item_under_capacity(criterion):
     settings = {"common_lead_time": 1, "common_holding_cost": 0.3, "max_production": 7, "common_unit_cost": 1}
     instance = problem({"mean": [2, 9], "lead_time": 1, "cv": 0.4}, **settings, **CRITERIA[criterion])
     plan = lotsize.solve(instance, replications=9000)
-    assert plan.cost == pytest.approx(plan.lower_bound, abs=2 * plan.cost_half_width)
+    assert_simulation_agrees(plan, plan.lower_bound)
 
 
 def test_cheap_common_stock_carries_the_build_up_for_a_peak():

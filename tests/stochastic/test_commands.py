@@ -28,6 +28,26 @@ def test_a_short_batch_goes_where_a_shortage_costs_most():
     assert decision.start == 4 * 30 - 31 - 55
 
 
+def test_batches_are_still_allocated_after_the_horizon():
+    instance = problem({"mean": 50}, cv=0.2, horizon=4, common_lead_time=2)
+    stock = [{"name": "a", "on_hand": 20}]
+    for period in (5, 6):
+        decision = lotsize.decide(instance, stock, period=period, in_process=[40, 40])
+        assert (decision.start, decision.allocation) == (0, {"a": 40})
+    with pytest.raises(lotsize.InputError, match="from 1 to 6"):
+        lotsize.decide(instance, stock, period=7)
+
+
+@pytest.mark.parametrize(("due_in", "start", "position"), [(1, 0, 30), (2, 0, 10), (3, 20, 10)])
+def test_a_receipt_is_cover_only_for_units_that_would_come_no_sooner(due_in, start, position):
+    instance = problem({"mean": 10, "backorder_cost": 30}, {"mean": 10}, sd=0, lead_time=1, common_lead_time=1)
+    stock = [{"name": "a", "on_hand": 10, "pipeline": [0] * due_in + [20]}, {"name": "b", "on_hand": 20}]
+    decision = lotsize.decide(instance, stock, in_process=[10])
+    assert decision.start == start
+    assert decision.to_dict()["positions"]["a"] == position
+    assert ("20 units for 'a' arrive after the lead time" in " ".join(decision.notes)) == (due_in == 3)
+
+
 def test_decide_says_what_it_assumed_or_could_not_keep():
     items = [{"mean": [2, 3], "max_production": 5}] * 2
     instance = problem(*items, distribution="poisson", common_lead_time=1)
@@ -122,6 +142,16 @@ def test_the_starters_are_near_their_bounds(name):
     plan = lotsize.solve(lotsize.load(f"{lotsize.__path__[0]}/starters/{name}.toml"), replications=500)
     assert plan.converged
     assert abs(plan.cost - plan.lower_bound) < 0.01 * plan.cost + 2 * plan.cost_half_width
+
+
+@pytest.mark.parametrize("replications", [0, 50])
+def test_the_summary_starts_with_what_to_do(replications):
+    shown = lotsize.solve(SMALL, replications=replications)
+    action, cost, proof = shown.display().headline.split(". ")
+    assert action.startswith("Each period, make what the limits allow")
+    assert "cost" in cost
+    assert proof.startswith("No policy can cost less than")
+    assert "`" not in shown.summary()
 
 
 def test_the_commands(cli, tmp_path):

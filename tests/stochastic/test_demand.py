@@ -1,9 +1,9 @@
-"""Demand laws, lots, correlation and shares."""
+"""Demand distributions, lots, correlation and shares."""
 
 import numpy as np
 import pytest
 from scipy import stats
-from stochastic.instances import problem
+from stochastic.instances import assert_simulation_agrees, problem
 from stochastic.reference import newsvendor
 
 import lotsize
@@ -11,11 +11,11 @@ import lotsize
 COUNTS = np.arange(600)
 
 
-def rounded(law):
-    return np.diff(law.cdf(COUNTS + 0.5), prepend=0.0)
+def rounded(distribution):
+    return np.diff(distribution.cdf(COUNTS + 0.5), prepend=0.0)
 
 
-LAWS = {
+DISTRIBUTIONS = {
     "normal": ({"mean": 20, "sd": 12}, rounded(stats.norm(20, 12))),
     "poisson": ({"mean": 0.4}, stats.poisson.pmf(COUNTS, 0.4)),
     "gamma": ({"mean": 12, "cv": 1 / 2}, rounded(stats.gamma(4, scale=3))),
@@ -24,16 +24,12 @@ LAWS = {
 }
 
 
-def assert_simulation_agrees(plan, expected):
-    assert plan.cost == pytest.approx(expected, abs=2 * plan.cost_half_width)
-
-
-@pytest.mark.parametrize("law", LAWS)
-def test_every_law_gives_the_newsvendors_answer(law):
-    stated, probabilities = LAWS[law]
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
+def test_every_distribution_gives_the_newsvendors_answer(distribution):
+    stated, probabilities = DISTRIBUTIONS[distribution]
     both = np.convolve(probabilities, probabilities)
     level, cost = newsvendor(np.arange(len(both)), both, 1, 9)
-    plan = lotsize.solve(problem(stated | {"distribution": law, "lead_time": 1}), replications=200)
+    plan = lotsize.solve(problem(stated | {"distribution": distribution, "lead_time": 1}), replications=200)
     assert (plan.base_stock, plan.approximate) == ((level,), False)
     assert plan.lower_bound == pytest.approx(cost, rel=1e-6)
     assert_simulation_agrees(plan, cost)
@@ -62,7 +58,7 @@ def test_a_slow_mover_keeps_single_units_beside_a_huge_item():
     items = [{"mean": 500_000, "cv": 0.1}, {"mean": 0.4, "distribution": "poisson"}]
     shown = lotsize.solve(problem(*items), replications=0).to_dict()
     assert shown["item_lot_sizes"]["a"] > shown["item_lot_sizes"]["b"] == 1
-    assert shown["targets"]["b"] == [newsvendor(COUNTS, LAWS["poisson"][1], 1, 9)[0]]
+    assert shown["targets"]["b"] == [newsvendor(COUNTS, DISTRIBUTIONS["poisson"][1], 1, 9)[0]]
 
 
 @pytest.mark.parametrize("correlation", [-0.4, 0, 0.7, [[1, 0.8, -0.3], [0.8, 1, 0], [-0.3, 0, 1]]])
@@ -86,3 +82,10 @@ def test_shares_of_one_total_cost_what_the_total_does():
     assert plan.lower_bound == pytest.approx(whole.lower_bound, rel=1e-3)
     assert plan.simulation.items["mean_demand"].tolist() == pytest.approx([100, 300], rel=0.01)
     assert_simulation_agrees(plan, whole.lower_bound)
+
+
+def test_each_state_gets_its_own_histogram():
+    item = {"histogram": [6, 3, 1, 1, 3, 6], "histogram_values": [0, 1, 2], "backorder_cost": 4}
+    assert lotsize.solve(problem(item, state_names=["low", "high"]), replications=0).base_stock == (1, 2)
+    shared = {"histogram": [6, 3, 1], "backorder_cost": 4}
+    assert lotsize.solve(problem(shared, state_names=["low", "high"]), replications=0).base_stock == (1, 1)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from stochastic.instances import CRITERIA, first_valid, problem, tiny, two_items
+from stochastic.instances import CRITERIA, assert_simulation_agrees, first_valid, problem, tiny, two_items
 from stochastic.reference import brute_force, newsvendor
 
 import lotsize
@@ -12,6 +12,7 @@ from lotsize.stochastic import simulate
 from lotsize.stochastic.bounds import itemwise
 from lotsize.stochastic.bounds.fluid_prices import Prices
 from lotsize.stochastic.exact.full_program import full_optimum
+from lotsize.stochastic.planner import Planner
 
 CHAINS = {"seasons": None, "markov": [[0.6, 0.4], [0.8, 0.2]]}
 
@@ -65,10 +66,7 @@ def test_any_prices_on_the_shared_limits_give_a_bound(criterion, chain, lead, mo
         prices = Prices(premiums, premiums * np.where(premiums > 0, 4, 1))
         monkeypatch.setattr(itemwise, "shadow_prices", lambda *_, prices=prices: prices)
         monkeypatch.setattr(itemwise, "QUICK", 0)
-        monkeypatch.setattr(
-            "lotsize.stochastic.simulation.selection.Pilot.choose", lambda _, published, others: published[0]
-        )
-        assert lotsize.solve(instance, replications=0).item_bound <= optimum * (1 + 1e-5)
+        assert Planner(instance, instance.options()).item_bounds[0] <= optimum * (1 + 1e-5)
 
 
 @pytest.mark.parametrize("lead", [0, 1])
@@ -97,7 +95,7 @@ def test_one_item_is_a_newsvendor():
     plan = lotsize.solve(problem({"mean": 6, "lead_time": 1}, common_lead_time=2, distribution="poisson"))
     assert (plan.status, plan.base_stock) == ("optimal", (level,))
     assert plan.lower_bound == pytest.approx(cost, rel=1e-7)
-    assert plan.cost == pytest.approx(cost, abs=2 * plan.cost_half_width)
+    assert_simulation_agrees(plan, cost)
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)
@@ -114,7 +112,7 @@ def test_items_that_do_not_interact_have_no_gap(criterion):
     alone = [lotsize.solve(problem(item, **settings), replications=0).lower_bound for item in items]
     assert plan.status == "optimal"
     assert plan.aggregate_bound < plan.lower_bound == pytest.approx(sum(alone), rel=1e-5)
-    assert plan.cost == pytest.approx(plan.lower_bound, abs=2 * plan.cost_half_width)
+    assert_simulation_agrees(plan, plan.lower_bound)
 
 
 @pytest.mark.parametrize("seed", range(10, 14))
@@ -146,7 +144,7 @@ def test_an_item_without_demand_changes_nothing(method):
         for items in ([busy], [busy, idle])
     )
     assert beside.lower_bound == pytest.approx(alone.lower_bound, rel=1e-5)
-    assert beside.cost == pytest.approx(alone.lower_bound, abs=2 * beside.cost_half_width)
+    assert_simulation_agrees(beside, alone.lower_bound)
 
 
 def test_an_item_without_demand_gains_nothing_from_changing_prices():
@@ -196,7 +194,7 @@ def test_steady_demand_near_a_limit_costs_what_its_spread_does(limit):
     large = lotsize.solve(problem({"mean": 1000, "sd": 5}, **limit), replications=1000)
     small = problem({"mean": 50, "sd": 5}, **{key: value - 950 for key, value in limit.items()})
     assert large.lower_bound == pytest.approx(lotsize.solve(small, replications=0).lower_bound, rel=1e-5)
-    assert large.cost == pytest.approx(large.lower_bound, abs=2 * large.cost_half_width)
+    assert_simulation_agrees(large, large.lower_bound)
 
 
 def test_certain_demand_within_its_limits_ignores_them():

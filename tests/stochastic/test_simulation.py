@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from stochastic.instances import problem
+from stochastic.instances import assert_simulation_agrees, problem
 
 import lotsize
 from lotsize.stochastic import simulate
@@ -24,9 +24,9 @@ def test_service_stock_and_capacity_use_match_their_formulas():
     assert result.items.set_index("name").loc["a"].to_dict() == pytest.approx(item, rel=0.02)
     split = {"common production": 12, "holding": stock, "backorders": 9 * backlog}
     assert result.cost_split == pytest.approx(split, rel=0.02)
-    assert sum(result.cost_split.values()) == pytest.approx(plan.cost)
+    assert sum(result.cost_split.values()) == pytest.approx(result.cost)
     assert result.capacity_use == pytest.approx(0.2, rel=0.01)
-    assert plan.cost_half_width <= 0.002 * plan.cost
+    assert result.half_width <= 0.002 * plan.cost
 
 
 def test_the_interval_covers_the_true_cost_95_times_in_100():
@@ -37,7 +37,7 @@ def test_the_interval_covers_the_true_cost_95_times_in_100():
 
 def test_a_discount_near_one_counts_the_periods_past_the_end_of_a_run():
     plan = lotsize.solve(problem({"mean": [2, 9], "cv": 0.3}, discount=0.9999, max_production=7), replications=300)
-    assert plan.cost == pytest.approx(plan.lower_bound, abs=2 * plan.cost_half_width)
+    assert_simulation_agrees(plan, plan.lower_bound)
 
 
 def test_a_seed_fixes_every_run_whatever_their_number():
@@ -99,12 +99,12 @@ def test_following_decide_costs_what_the_simulator_says(instance, method):
 
     simulator, tally = Simulator(plan.system, plan.opening, plan.opening_common_stock), Tally(plan.system)
     draws = simulator.scenarios.draw(1, np.random.default_rng(3))
-    simulator.scenarios.weights[:, 8:] = 0  # The costs of later batches fall past the last period that decide takes.
+    simulator.setting.cost_weights[11] = 0  # An item's lead time takes the last batch past the last decision.
     simulator.run(plan.policy.rules, Draws(draws.states, draws.demands), tally)
 
     net, common, batches, cost = plan.opening.copy(), plan.opening_common_stock, [0] * lead, 0.0
     sent, due = np.zeros((2, 30, 2))
-    for now in range(12):
+    for now in range(12 + lead):
         stock = [
             {"name": name, "on_hand": max(net[item], 0), "backlog": max(-net[item], 0)}
             | {"pipeline": sent[now:, item].tolist(), "booked": due[now:, item].tolist()}
@@ -113,9 +113,8 @@ def test_following_decide_costs_what_the_simulator_says(instance, method):
         decision = lotsize.decide(plan, stock, int(draws.states[0, now]) + 1, now + 1, batches, common)
         batches, common = [*batches, decision.start][1:], decision.held
         sent[now + leads, [0, 1]] += list(decision.allocation.values())
-        for (item, ahead), quantity in zip(simulator.scenarios.streams, draws.demands[0, now], strict=True):
-            due[now + ahead, item] += quantity
+        due[now + simulator.setting.stream_aheads, simulator.setting.stream_items] += draws.demands[0, now]
         net += sent[now] - due[now]
-        cost += np.maximum(net, -9 * net) @ np.isin(now - lead - leads, range(8))
-        cost += (instance.common_holding_cost or 0) * common * (now - lead in range(8))
+        cost += np.maximum(net, -9 * net) @ np.isin(now - lead - leads, range(11))
+        cost += (instance.common_holding_cost or 0) * common * (now - lead in range(11))
     assert cost == pytest.approx(tally.totals[0])

@@ -15,6 +15,7 @@ from lotsize.tables.table import Table
 
 class StochasticSpec(ModelSpec[StochasticProblem]):
     problem_type = StochasticProblem
+    has_what_if = True
     fitting = STOCHASTIC
 
     def solve(self, problem: StochasticProblem, options: StochasticOptions) -> Plan:
@@ -23,7 +24,7 @@ class StochasticSpec(ModelSpec[StochasticProblem]):
         return solve(problem, options)
 
     def restore(self, problem: StochasticProblem, saved: Mapping[str, Any]) -> Plan:
-        from lotsize.catalog.stochastic.engine import restore
+        from lotsize.catalog.stochastic.restore import restore
 
         return restore(problem, saved)
 

@@ -1,13 +1,13 @@
 """The checks of a plan for random demand."""
 
 import math
-import time
 from collections.abc import Iterator, Mapping
-from numbers import Real
 from typing import Any
 
-from lotsize.base.errors import InputError
+from lotsize.base.deadline import Deadline
+from lotsize.base.tolerances import ROUND_OFF, SOLVER_GAP
 from lotsize.base.words import amount, counted
+from lotsize.catalog.claims import claimed
 from lotsize.catalog.stochastic.exact import linear_bound
 from lotsize.core.check import Check
 from lotsize.stochastic.exact.direct import TooLarge
@@ -19,7 +19,8 @@ from lotsize.stochastic.simulation.simulator import Simulation, Simulator
 
 # Two 95% half-widths are about four standard errors: a right figure fails about once in 10,000 times.
 HALF_WIDTHS = 2
-EXACT_TOLERANCE, APPROXIMATE_TOLERANCE = 1e-4, 5e-3
+EXACT_TOLERANCE = 1e-4
+APPROXIMATE_TOLERANCE = 5e-3
 
 
 def checks(
@@ -32,7 +33,7 @@ def checks(
     played = replay(simulator, plan.policy.rules)
     kept = f"every batch and allocation of {counted(played.periods, 'period')} is whole and within its limits"
     yield Check.that("limits", not played.fault, played.fault or kept)
-    agrees = math.isclose(played.cost, played.compiled_cost, rel_tol=1e-8, abs_tol=1e-8)
+    agrees = math.isclose(played.cost, played.compiled_cost, rel_tol=10 * ROUND_OFF, abs_tol=10 * ROUND_OFF)
     detail = (
         f"a plain replay of the same demands costs {amount(played.cost)}, the simulator {amount(played.compiled_cost)}"
     )
@@ -40,9 +41,10 @@ def checks(
 
     [fresh] = simulator.simulate([plan.policy.rules], plan.options.replications or None, plan.options.seed + 1)
     yield _cost(plan, claims, fresh)
-    bound, noise = _claimed(claims, "lower_bound", plan.lower_bound), HALF_WIDTHS * fresh.half_width
+    bound = claimed(claims, "lower_bound", plan.lower_bound)
+    noise = HALF_WIDTHS * fresh.half_width
     slack = _slack(plan, fresh.cost)
-    if bound > plan.lower_bound + 1e-6 * abs(bound):
+    if bound > plan.lower_bound + SOLVER_GAP * abs(bound):
         yield Check("bound", "fail", f"the plan claims {amount(bound)}, and only {amount(plan.lower_bound)} is proven")
     else:
         holds = bound <= fresh.cost + noise + slack
@@ -51,7 +53,7 @@ def checks(
         holds = fresh.cost <= plan.lower_bound + noise + slack
         yield Check.that("optimal", holds, f"the simulated cost {'meets' if holds else 'is above'} the bound")
     if time_limit:
-        yield _linear_program(plan, _claimed(claims, "aggregate_bound", plan.aggregate_bound), time_limit)
+        yield _linear_program(plan, claimed(claims, "aggregate_bound", plan.aggregate_bound), time_limit)
         yield _full_program(plan, bound, fresh.cost + noise, time_limit)
 
 
@@ -59,9 +61,12 @@ def _cost(plan: StochasticPlan, claims: Mapping[str, Any], fresh: Simulation) ->
     detail = f"new demands give {amount(fresh.cost)} +/- {amount(fresh.half_width)}"
     if claims.get("cost") is None:
         return Check("cost", "skip", f"the plan states none; {detail}")
-    stated = _claimed(claims, "cost", 0.0)
-    noise = HALF_WIDTHS * math.hypot(fresh.half_width, plan.cost_half_width or fresh.half_width)
-    holds = abs(stated - fresh.cost) <= noise + 1e-9 * (1 + abs(stated))
+    stated = claimed(claims, "cost", 0.0)
+    own = fresh.half_width if plan.cost_half_width is None else plan.cost_half_width
+    noise = HALF_WIDTHS * math.hypot(fresh.half_width, own)
+    if plan.cost_is_computed:
+        noise += _slack(plan, stated)
+    holds = abs(stated - fresh.cost) <= noise + ROUND_OFF * (1 + abs(stated))
     return Check.that("cost", holds, f"{detail}; the plan says {amount(stated)}")
 
 
@@ -76,7 +81,7 @@ def _linear_program(plan: StochasticPlan, stated: float, time_limit: float) -> C
 
 def _full_program(plan: StochasticPlan, bound: float, cost: float, time_limit: float) -> Check:
     try:
-        optimum = plan.optimum or full_optimum(plan.system, plan.opening, time.monotonic() + time_limit)
+        optimum = plan.optimum or full_optimum(plan.system, plan.opening, Deadline(time_limit))
     except TooLarge as error:
         return Check("full program", "skip", str(error))
     holds = bound - _slack(plan, optimum) <= optimum <= cost + _slack(plan, optimum)
@@ -85,11 +90,6 @@ def _full_program(plan: StochasticPlan, bound: float, cost: float, time_limit: f
 
 
 def _slack(plan: StochasticPlan, size: float) -> float:
-    return (APPROXIMATE_TOLERANCE if plan.approximate else EXACT_TOLERANCE) * abs(size) + 1e-6 * plan.system.slope_scale
-
-
-def _claimed(claims: Mapping[str, Any], key: str, default: float) -> float:
-    value = default if claims.get(key) is None else claims[key]
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{key}: must be a number, not {value!r:.40}")
-    return float(value)
+    return (APPROXIMATE_TOLERANCE if plan.approximate else EXACT_TOLERANCE) * abs(
+        size
+    ) + SOLVER_GAP * plan.system.slope_scale

@@ -14,6 +14,7 @@ from lotsize.core.problem import Problem
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
 from lotsize.stochastic.results.decision import Decision, make_decision
 from lotsize.stochastic.results.plan import StochasticPlan
+from lotsize.stochastic.tolerances import FAR
 from lotsize.tables.table import Table
 
 
@@ -30,7 +31,7 @@ def decide(
     assert isinstance(problem, StochasticProblem)
     notes: list[str] = []
     batches = _batches(problem, in_process, common_stock, notes)
-    step = problem.period_index(period)
+    step = problem.period_index(period, past_horizon=problem.common_lead_time)
     # Within a horizon, each period has its season.
     is_dated = problem.horizon is not None and problem.is_cyclic
     expected = (problem.first_state + step * is_dated) % problem.state_count
@@ -56,7 +57,7 @@ def _batches(problem: StochasticProblem, given: Any, common_stock: Any, notes: l
     lead = problem.common_lead_time
     batches = [0] * lead if given is None else np.atleast_1d(given).tolist()
     for key, quantities in (("in_process", batches), ("common_stock", [common_stock])):
-        if not all(isinstance(one, Real) and 0 <= float(one) < 1e12 and float(one).is_integer() for one in quantities):
+        if not all(isinstance(one, Real) and 0 <= float(one) < FAR and float(one).is_integer() for one in quantities):
             raise InputError(f"{key}: quantities must be whole numbers, zero or more")
     if len(batches) != lead:
         cure = f"give {counted(lead, 'batch', 'batches')}, today's first" if lead else "leave it out"

@@ -1,9 +1,8 @@
 """The exact models for random demand: the pooled linear program, and the full dynamic program for two items."""
 
-import math
-import time
 from dataclasses import replace
 
+from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
 from lotsize.stochastic.exact.direct import TooLarge, pooled_data
 from lotsize.stochastic.exact.full_program import full_optimum
@@ -13,25 +12,30 @@ from lotsize.stochastic.results.plan import StochasticPlan
 
 
 def solve_exact(problem: StochasticProblem, options: StochasticOptions) -> StochasticPlan:
-    """The default policy, with the pooled bound from the linear program and, if it can be found, the optimum."""
-    deadline = time.monotonic() + (options.time_limit or math.inf)
+    """The default policy, with the bounds of the exact models."""
+    deadline = Deadline(options.time_limit)
+    return with_exact_bounds(make_plan(problem, options), deadline, required=True)
+
+
+def with_exact_bounds(plan: StochasticPlan, deadline: Deadline, required: bool = False) -> StochasticPlan:
+    """With the pooled bound from the linear program and, if it can be found, the optimum."""
     linear = optimum = None
     skipped = []
     try:
-        linear = linear_bound(problem, options.time_limit)
+        linear = linear_bound(plan.problem, deadline.seconds and deadline.left)
     except TooLarge as error:
         skipped.append(f"The linear program was not solved: {error}.")
-    plan = make_plan(problem, options) if linear is not None or len(problem.table) == 2 else None
     try:
-        optimum = full_optimum(plan.system, plan.opening, deadline) if plan and len(problem.table) == 2 else None
+        optimum = full_optimum(plan.system, plan.opening, deadline) if plan.system.count == 2 else None
     except TooLarge as error:
         skipped.append(f"The full dynamic program was not solved: {error}.")
-    if plan is None or (linear is None and optimum is None):
+    if required and linear is None and optimum is None:
         raise InputError(f"no exact model fits this problem; use method best. {' '.join(skipped)}")
     return replace(
         plan,
         aggregate_bound=plan.aggregate_bound if linear is None else linear,
-        lower_bound=max(plan.lower_bound, -math.inf if optimum is None else optimum),
+        # A computed cost is the bound already, and the full program agrees with it only within its tolerance.
+        lower_bound=plan.lower_bound if optimum is None or plan.cost_is_computed else max(plan.lower_bound, optimum),
         optimum=optimum,
         notes=(*plan.notes, *skipped),
     )

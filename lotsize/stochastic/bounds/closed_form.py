@@ -20,10 +20,23 @@ def closed_form_level(problem: StochasticProblem) -> float:
         J sum((L+l+1-k) mu[k]) + z sqrt(J sum((L-k)+ sigma[k]^2) + J^2 sum(min(l+1, L+l+1-k) sigma[k]^2))
 
     over `k <= L+l`, with `J` items, lead times `L` and `l`, and `z` the normal quantile of `p / (p + h)`.
+
+    Parameters
+    ----------
+    problem
+        With one state, independent items of the same costs, and no production limits or common stock.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> item = {"name": "tea", "mean": 100, "sd": 10, "holding_cost": 1, "backorder_cost": 19}
+    >>> round(closed_form_level(lotsize.StochasticProblem(items=[item])), 1)
+    116.4
     """
     if not isinstance(problem, StochasticProblem):
         raise InputError(f"the closed form is for random demand, not a {type(problem).__name__}")
-    holding, backorder = problem.holding_costs, problem.item_profile("backorder_cost")
+    holding = problem.holding_costs
+    backorder = problem.item_profile("backorder_cost")
     limits = (
         problem.min_production,
         problem.max_production,
@@ -42,7 +55,8 @@ def closed_form_level(problem: StochasticProblem) -> float:
     common = problem.common_lead_time
     mean = shared = own = 0.0
     for stated, lead in zip(stated_demand(problem), problem.lead_times, strict=True):
-        ahead, variances = np.arange(stated.mean.shape[1]), stated.sd[0] ** 2
+        ahead = np.arange(stated.mean.shape[1])
+        variances = stated.sd[0] ** 2
         unseen = np.maximum(common + lead + 1 - ahead, 0)
         mean += unseen @ stated.mean[0]
         shared += np.maximum(common - ahead, 0) @ variances

@@ -13,9 +13,11 @@ from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic.bounds.pooled import Pooled
 from lotsize.stochastic.programs.curves import Curves
 from lotsize.stochastic.system.system import System
+from lotsize.stochastic.tolerances import UNLIKELY
 
 # The program has about this many terms for each cut: a group's position in a node, and where it can come from.
-MOST_GROUPS, MOST_TERMS = 100, 12_000
+MOST_GROUPS = 100
+MOST_TERMS = 12_000
 # Each group's cost is cut where its slope reaches these parts of the backorder cost, or of the holding cost.
 _CUTS = np.array([-0.9, -0.5, -0.25, -0.12, -0.06, -0.03, -0.01, 0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.98])
 
@@ -30,17 +32,20 @@ class Prices:
 
 def shadow_prices(pooled: Pooled, opening: Floats, unit_costs: Floats) -> Prices | None:
     """None where mean demand never presses on the shared limits, or the program would be too large."""
-    system, timeline = pooled.system, pooled.system.timeline
-    least, most = system.on_arrival(system.least), -system.on_arrival(-system.most)
+    system = pooled.system
+    timeline = pooled.system.timeline
+    least = system.on_arrival(system.least)
+    most = -system.on_arrival(-system.most)
     terms = len(timeline) * (1 + np.count_nonzero(system.chain.matrix) / system.chain.size)
-    means, count = system.demand.means.sum(axis=1), min(system.count, MOST_GROUPS, int(MOST_TERMS / terms))
+    means = system.demand.means.sum(axis=1)
+    count = min(system.count, MOST_GROUPS, int(MOST_TERMS / terms))
     presses = means.max() > 0.9 * most.min() or means.min() < 1.1 * least.max()
     if not (presses and system.shared_limits_bind and len(timeline) > 1 and count > 1):
         return None
     from scipy import optimize, sparse
 
     weights = system.visits()
-    seen = np.flatnonzero(weights > 1e-6 * weights.max())
+    seen = np.flatnonzero(weights > UNLIKELY * weights.max())
     # Where a position comes from: the start, or each earlier node.
     origins = np.zeros((len(timeline), len(timeline)))
     for node in np.flatnonzero(timeline.period < timeline.periods - 1 if system.horizon else weights).tolist():
@@ -48,8 +53,12 @@ def shadow_prices(pooled: Pooled, opening: Floats, unit_costs: Floats) -> Prices
         origins[later, node] = system.discount * weights[node] * probabilities
     origins = origins[np.ix_(seen, seen)] / weights[seen, None]
     starts = (seen == timeline.node(0, system.start)) / weights[seen] * (system.problem.criterion != "average")
-    carry, arrives = sparse.csr_array(np.eye(len(seen)) - origins), timeline.period[seen] >= system.first_arrival
-    costs, bounds, balances, blocks = [], [], [], []
+    carry = sparse.csr_array(np.eye(len(seen)) - origins)
+    arrives = timeline.period[seen] >= system.first_arrival
+    costs = []
+    bounds = []
+    balances = []
+    blocks = []
     for members in _groups(system, count):
         bases, slopes, widths = _pieces(pooled, members, seen)
         drops = system.demand.means[:, members].sum(axis=1)[timeline.state[seen]]
@@ -74,7 +83,9 @@ def shadow_prices(pooled: Pooled, opening: Floats, unit_costs: Floats) -> Prices
     premiums = np.zeros(len(timeline))
     if found.status == 0:
         premiums[seen] = -found.eqlin.marginals[-len(seen) :] * scale / weights[seen] * arrives
-    premiums[(np.abs(premiums) < 1e-6 * system.slope_scale) | np.where(premiums > 0, np.isinf(most), least == 0)] = 0
+    premiums[
+        (np.abs(premiums) < UNLIKELY * system.slope_scale) | np.where(premiums > 0, np.isinf(most), least == 0)
+    ] = 0
     return Prices(premiums, premiums * np.where(premiums > 0, most, least)) if premiums.any() else None
 
 
@@ -95,11 +106,14 @@ def _pieces(pooled: Pooled, members: Ints, nodes: Ints) -> tuple[Floats, Floats,
     system = pooled.system
     rows = system.cost_timeline.nodes_for(system.timeline)[nodes]
     positions, costs, ends = zip(*(_cut(pooled.item_costs[item], rows) for item in members.tolist()), strict=True)
-    corners, outer = np.sum(positions, axis=0), np.average(ends, axis=0, weights=system.shares[members])
+    corners = np.sum(positions, axis=0)
+    outer = np.average(ends, axis=0, weights=system.shares[members])
     widths = np.diff(corners)
     slopes = np.c_[outer[:, 0], np.diff(np.sum(costs, axis=0)) / np.maximum(widths, 1), outer[:, 1]]
     ranges = np.zeros((*slopes.shape, 2))
-    ranges[:, 0, 0], ranges[:, 1:-1, 1], ranges[:, -1, 1] = -np.inf, widths, np.inf
+    ranges[:, 0, 0] = -np.inf
+    ranges[:, 1:-1, 1] = widths
+    ranges[:, -1, 1] = np.inf
     return corners[:, 0], slopes, ranges
 
 

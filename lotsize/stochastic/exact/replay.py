@@ -7,7 +7,7 @@ import numpy as np
 from lotsize.base.arrays import Floats, Ints
 from lotsize.stochastic.exact.direct import entry
 from lotsize.stochastic.policies import kernel
-from lotsize.stochastic.policies.rules import Rules
+from lotsize.stochastic.policies.rules import Rules, periods_in_view
 from lotsize.stochastic.simulation.simulator import Simulator, Tally
 
 PERIODS = 1000
@@ -25,19 +25,28 @@ class Replay:
 
 def replay(simulator: Simulator, rules: Rules) -> Replay:
     draws = simulator.scenarios.draw(max(PERIODS // simulator.scenarios.periods, 1), np.random.default_rng(2))
-    tally, faults = Tally(simulator.system), list[str]()
+    tally = Tally(simulator.system)
+    faults = list[str]()
     simulator.run(rules, draws, tally)
     costs = [_play(simulator, rules, *run, faults) for run in zip(draws.states, draws.demands, strict=True)]
     return Replay(draws.states.size, float(np.mean(costs)), float(tally.totals.mean()), faults[0] if faults else "")
 
 
 def _play(simulator: Simulator, rules: Rules, states: Ints, demands: Floats, faults: list[str]) -> float:
-    system, streams, weights = simulator.system, simulator.scenarios.streams, simulator.scenarios.weights[0]
-    lead, leads, discount, items = system.common_lead, system.leads, system.discount, np.arange(system.count)
+    system = simulator.system
+    setting = simulator.setting
+    weights = setting.cost_weights
+    lead = system.common_lead
+    leads = system.leads
+    discount = system.discount
+    items = np.arange(system.count)
     # Row k of these is k periods from now.
-    due, deliveries = np.zeros((2, int(leads.max() + system.demand.notice.max()) + lead + 3, system.count))
-    scratch = np.zeros((kernel.SCRATCH_ROWS, system.count + rules.grid_sizes.shape[1]))
-    stock, common, batches, cost = simulator.opening.astype(float), simulator.common_stock, [0.0] * lead, 0.0
+    due, deliveries = np.zeros((2, periods_in_view(system, rules) + 1, system.count))
+    scratch = kernel.scratch_for(rules)
+    stock = setting.opening
+    common = setting.common_stock
+    batches = [0.0] * lead
+    cost = 0.0
     # A cost counts with the period whose batch it follows from.
     counts = np.r_[np.zeros(lead + leads.max() + 1), weights, np.zeros(len(states))]
     for period, state in enumerate(states.tolist()):
@@ -45,24 +54,27 @@ def _play(simulator: Simulator, rules: Rules, states: Ints, demands: Floats, fau
         common += batches.pop(0) if lead else 0.0
         position = stock + deliveries.sum(axis=0) - due.cumsum(axis=0)[leads, items]
         batch = kernel.decide(rules, simulator.plant, period, state, position, sum(batches), common, due, 0, scratch)
-        given = scratch[4, : system.count]
-        batches, common = ([*batches, batch], common) if lead else (batches, common + batch)
+        given = scratch[kernel.GIVEN, : system.count]
+        if lead:
+            batches.append(batch)
+        else:
+            common += batch
         common -= given.sum()
         if fault := _fault(simulator, period, state, batch, given, common):
             faults.append(f"in period {period + 1}, {fault}")
         deliveries[leads, items] += given
-        np.add.at(due, (streams[:, 1], streams[:, 0]), demands[period])
+        np.add.at(due, (setting.stream_aheads, setting.stream_items), demands[period])
         stock = stock + deliveries[0] - due[0]
         due, deliveries = (np.vstack([rows[1:], np.zeros(system.count)]) for rows in (due, deliveries))
 
         unit = entry(system.unit_cost, period)[state]
         allocated = unit @ (position + given) + entry(system.common_holding, period)[state] * common
-        holding, backorder = entry(system.holding, period)[state], entry(system.backorder, period)[state]
+        holding = entry(system.holding, period)[state]
+        backorder = entry(system.backorder, period)[state]
         cost += counts[now] * entry(system.common_cost, period)[state] * batch
         cost += discount**lead * (counts[now - lead] * allocated - counts[now - lead - 1] * discount * unit @ position)
-        cost += (counts[now - lead - leads] * discount ** (lead + leads)) @ np.maximum(
-            holding * stock, -backorder * stock
-        )
+        stock_costs = np.maximum(holding * stock, -backorder * stock)
+        cost += (counts[now - lead - leads] * discount ** (lead + leads)) @ stock_costs
     return float(cost)
 
 

@@ -1,8 +1,7 @@
 """Policies: the papers' rules, and rules that look ahead, all as tables for one compiled decision."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -11,39 +10,24 @@ import numpy as np
 from lotsize.base.arrays import Floats
 from lotsize.stochastic.bounds.itemwise import Itemwise
 from lotsize.stochastic.bounds.pooled import Pooled
-from lotsize.stochastic.policies.allocation import Ladder, build_ladder
-from lotsize.stochastic.policies.rules import Rules
-from lotsize.stochastic.programs.curves import NEVER
+from lotsize.stochastic.policies.allocation import SplitTable, build_split_table, split_table_around
+from lotsize.stochastic.policies.rules import BY_PROGRAM, BY_SHORTFALL, BY_TOTAL, LOOK_AHEAD, MYOPIC, Policy, Rules
 from lotsize.stochastic.programs.dynamic_program import Solution
-
-FAR = 1e12
-
-
-@dataclass(frozen=True, eq=False)
-class Policy:
-    """`ordering` and `allocation` say in words what `rules` do."""
-
-    ordering: str
-    allocation: str
-    rules: Rules
-
-    def moved(self, targets: Floats | float = 0.0, releases: Floats | float = 0.0) -> "Policy":
-        rules = self.rules._replace(targets=self.rules.targets + targets, releases=self.rules.releases + releases)
-        return replace(self, rules=rules)
+from lotsize.stochastic.tolerances import FAR, NEVER, is_level
 
 
 class Policies:
-    """The policies that can be made from a pooled model, and from the item-wise one."""
+    """The policies that can be made from a pooled model, and from the items' own values."""
 
     def __init__(self, pooled: Pooled) -> None:
-        self.pooled, self.system, self.timeline = pooled, pooled.system, pooled.system.timeline
-        self._pooled_nodes = pooled.orders.recursion.timeline.nodes_for(self.timeline)
-        self.levels = pooled.orders.usual_levels[self._pooled_nodes]
+        self.pooled = pooled
+        self.system = pooled.system
+        self.timeline = pooled.system.timeline
         self._shape = (len(self.timeline), self.system.count)
 
     @cached_property
-    def myopic(self) -> Ladder:
-        return build_ladder(self.pooled.item_costs, self.system.slope_scale)
+    def myopic(self) -> SplitTable:
+        return build_split_table(self.pooled.item_costs, self.system.slope_scale)
 
     @cached_property
     def opening(self) -> Floats:
@@ -60,11 +44,12 @@ class Policies:
 
     def _at_first_level(self) -> Floats:
         """The first level divided among the items, with any surplus spread by demand."""
-        system, total = self.system, self.pooled.item_stock
+        system = self.system
+        total = self.pooled.item_stock
         if system.count == 1:
             return np.array([total])
         node = self.timeline.node(0, system.start)
-        best = self.timeline.ahead(self._on_nodes(self.myopic), system.common_lead)[node] + system.lead_demand[node]
+        best = self.timeline.ahead(self.pooled.myopic_item_levels, system.common_lead)[node] + system.lead_demand[node]
         if 0 <= total - best.sum() < FAR:
             exact = best + (total - best.sum()) * system.shares
         else:
@@ -77,69 +62,105 @@ class Policies:
 
     def aggregate(self, levels: Floats | None = None) -> Policy:
         """Aviv and Federgruen's H^A, which is also the rule of Atali and Ozer and of Ozer."""
-        targets = self.split(self.myopic, self.levels if levels is None else levels)
-        return self._policy("total position", targets, -np.inf, np.inf, self.myopic)
+        return self.policy(BY_TOTAL, self.split(self.myopic, self.pooled.levels if levels is None else levels))
 
     def disaggregate(self) -> Policy:
         """Aviv and Federgruen's H^D. What is still in the first stage counts against the items' shortfalls."""
-        return self.by_item(self.split(self.myopic, self.levels, with_lead_demand=False))
+        return self.policy(BY_SHORTFALL, self.split(self.myopic, self.pooled.levels, with_lead_demand=False))
 
-    def by_item(self, targets: Floats) -> Policy:
-        return self._policy("each item's shortfall", targets, 0.0, np.inf, self.myopic)
+    def at_own_levels(self, levels: Floats) -> Policy:
+        """Each item is brought to its level by node. This suits items that do not interact."""
+        return self.policy(BY_PROGRAM, levels, split_table_around(self.system, levels))
 
-    def separate(self, itemwise: Itemwise, ladder: Ladder) -> Policy:
-        """Each item follows its own program. This is optimal where the items do not interact."""
-        targets = np.array([item.usual_levels for item in itemwise.items]).T
-        policy = self._policy("each item's own program", targets, *self._reach, ladder, itemwise)
-        if not any(item.recursion.book.sizes for item in itemwise.items):
+    def separate(self, itemwise: Itemwise, table: SplitTable | None = None) -> Policy:
+        """Each item follows its own program. This is optimal where the items do not interact, and need no `table`."""
+        targets = itemwise.item_levels
+        policy = self.at_own_levels(targets) if table is None else self.policy(BY_PROGRAM, targets, table)
+        if not any(item.program.booked.sizes for item in itemwise.items):
             return policy
-        return replace(
-            policy, rules=policy.rules._replace(targets=_finite(targets), **self._book(itemwise.items, None))
-        )
+        return policy.changed(targets=_finite(targets), **self._shifts(dict(enumerate(itemwise.items))))
 
-    def looking_ahead(self, itemwise: Itemwise, ladder: Ladder) -> list[Policy]:
+    def looking_ahead(self, itemwise: Itemwise) -> list[Policy]:
         """Rules that allocate by the items' long-run values, and order up to one total level or another."""
-        system, totals = self.system, [self.levels]
-        if itemwise.levels is not None:
-            myopic = self.pooled.cost.levels(system.slope_scale)[self.pooled.cost.timeline.nodes_for(self.timeline)]
-            # The shared limits and the items' own each move the level away from the one-period optimum.
-            both = self.levels + itemwise.levels - myopic
-            usable = np.abs([self.levels, itemwise.levels, myopic]).max(axis=0) < FAR
-            totals += [np.where(usable, levels, self.levels) for levels in (itemwise.levels, both)]
+        system = self.system
+        table = build_split_table([item.after for item in itemwise.items], system.slope_scale)
         policies = []
         if system.common_lead:
-            own = self.timeline.ahead(np.array([item.usual_levels for item in itemwise.items]).T, system.common_lead)
-            own = np.where(np.abs(own) < FAR / 1e4, own + system.lead_demand, np.sign(own) * -NEVER)
-            policies.append(self._policy("each item's own program", own, *self._reach, ladder, itemwise))
+            own = self.timeline.ahead(itemwise.item_levels, system.common_lead)
+            own = np.where(is_level(100 * own), own + system.lead_demand, np.sign(own) * -NEVER)
+            policies.append(self.policy(BY_PROGRAM, own, table))
         elif not system.holds_common:
-            policies.append(self.separate(itemwise, ladder))
-        for levels in totals:
-            targets = self.split(ladder, levels)
-            policies.append(self._policy("each item's shortfall", targets, *self._reach, ladder, itemwise))
-            policies.append(self._policy("total position", targets, -np.inf, np.inf, ladder, itemwise))
+            policies.append(self.separate(itemwise, table))
+        pooled = self.pooled.levels
+        policies += self.up_to(pooled, table)
+        if itemwise.levels is not None:
+            # The shared limits and the items' own each move the level away from the one-period optimum.
+            myopic = self.pooled.myopic_levels
+            usable = is_level(pooled) & is_level(itemwise.levels) & is_level(myopic)
+            for levels in (itemwise.levels, pooled + itemwise.levels - myopic):
+                policies += self.up_to(np.where(usable, levels, pooled), table)
         return policies
 
-    def split(self, ladder: Ladder, levels: Floats, with_lead_demand: bool = True) -> Floats:
+    def up_to(self, levels: Floats, table: SplitTable) -> list[Policy]:
+        """Both ways to order up to these total levels, with look-ahead allocation."""
+        targets = self.split(table, levels)
+        return [self.policy(ordering, targets, table) for ordering in (BY_SHORTFALL, BY_TOTAL)]
+
+    def split(self, table: SplitTable, levels: Floats, with_lead_demand: bool = True) -> Floats:
         """Item targets that add up to `levels`: each item's lead-time demand, and its part of the rest on arrival."""
-        system, timeline = self.system, self.timeline
-        lead_demand = system.lead_demand * with_lead_demand
-        totals, nodes = _finite(levels), ladder.timeline.nodes_for(timeline)
-        targets = totals[:, None] + np.zeros(self._shape)
-        if system.count > 1:
-            later = np.linalg.matrix_power(system.chain.matrix, system.common_lead)
-            targets, rest = lead_demand.copy(), totals - lead_demand.sum(axis=1)
-            for period in range(timeline.periods):
-                now = np.unique(timeline.index[period])
-                for then, probabilities in enumerate(later[timeline.state[now]].T):
-                    if len(reach := now[probabilities > 0]):
-                        arrival = nodes[timeline.node(period + system.common_lead, then)]
-                        targets[reach] += probabilities[probabilities > 0, None] * ladder.split(arrival, rest[reach])
+        totals = _finite(levels)
+        if self.system.count == 1:
+            targets = totals[:, None]
+        else:
+            lead_demand = self.system.lead_demand * with_lead_demand
+            targets = lead_demand + self._split_on_arrival(table, totals - lead_demand.sum(axis=1))
         # With booked orders, the table of shifts says when nothing is worth making.
-        stops = (np.abs(levels) > FAR) & (not self.pooled.orders.recursion.book.sizes)
+        stops = ~is_level(levels) & (not self.pooled.orders.program.booked.sizes)
         return np.where(stops[:, None], np.sign(levels)[:, None] * -NEVER, targets)
 
-    def _on_nodes(self, ladder: Ladder) -> Floats:
-        return ladder.best[ladder.timeline.nodes_for(self.timeline)]
+    def _split_on_arrival(self, table: SplitTable, totals: Floats) -> Floats:
+        """Each node's total, divided as it will be on average when its batch arrives."""
+        timeline = self.timeline
+        lead = self.system.common_lead
+        rows = table.timeline.nodes_for(timeline)
+        later = np.linalg.matrix_power(self.system.chain.matrix, lead)
+        parts = np.zeros(self._shape)
+        for period in range(timeline.periods):
+            now = np.unique(timeline.index[period])
+            for state, probabilities in enumerate(later[timeline.state[now]].T):
+                if len(origins := now[probabilities > 0]):
+                    split = table.split(rows[timeline.node(period + lead, state)], totals[origins])
+                    parts[origins] += probabilities[probabilities > 0, None] * split
+        return parts
+
+    def policy(self, ordering: str, targets: Floats, look_ahead: SplitTable | None = None) -> Policy:
+        """The policy that orders by this rule, and allocates by `look_ahead` or else myopically."""
+        system = self.system
+        table = look_ahead or self.myopic
+        rows = table.timeline.nodes_for(self.timeline)
+        releases = bases = table.best[rows]
+        if (finished := self.pooled.finished) is not None and look_ahead is None:
+            levels = finished.levels[finished.program.timeline.nodes_for(self.timeline)]
+            releases = levels[:, None] * system.shares
+        floors, ceilings = self._reach if look_ahead else (0.0, np.inf)
+        if ordering == BY_TOTAL:
+            floors, ceilings = -np.inf, np.inf
+        rules = Rules(
+            nodes=self.timeline.index.copy(),
+            targets=self._table(targets),
+            floors=self._table(floors),
+            ceilings=self._table(ceilings),
+            releases=self._table(releases),
+            release_floor=0.0 if look_ahead else -math.inf,
+            splits=table.splits,
+            split_tables=rows,
+            shares=system.shares,
+            bases=self._table(bases),
+            paces=system.demand.means.mean(axis=0) * (look_ahead is not None),
+            usual_booked=self._usual_booked,
+            **self._shifts({system.count: self.pooled.orders}),
+        )
+        return Policy(ordering, LOOK_AHEAD if look_ahead else MYOPIC, rules)
 
     @cached_property
     def _reach(self) -> tuple[Floats, Floats]:
@@ -150,64 +171,39 @@ class Policies:
             total = now + self.timeline.ahead(total)
         return total[:, : self.system.count], total[:, self.system.count :]
 
-    def _policy(
-        self,
-        ordering: str,
-        targets: Floats,
-        floors: Floats | float,
-        ceilings: Floats | float,
-        ladder: Ladder,
-        itemwise: Itemwise | None = None,
-    ) -> Policy:
-        system, finished, bases = self.system, self.pooled.finished, self._on_nodes(ladder)
-        releases = bases
-        if finished is not None and itemwise is None:
-            levels = finished.levels[finished.recursion.timeline.nodes_for(self.timeline)]
-            releases = levels[:, None] * system.shares
-        rules = Rules(
-            nodes=self.timeline.index.copy(),
-            targets=self._table(targets),
-            floors=self._table(floors),
-            ceilings=self._table(ceilings),
-            releases=self._table(releases),
-            release_floor=0.0 if itemwise else -math.inf,
-            rungs=ladder.rungs,
-            ladders=ladder.timeline.nodes_for(self.timeline),
-            shares=system.shares,
-            bases=self._table(bases),
-            paces=system.demand.means.mean(axis=0) * (itemwise is not None),
-            usual_booked=self._usual_booked,
-            **self._book([], self.pooled.orders),
-        )
-        return Policy(ordering, "look-ahead" if itemwise else "myopic", rules)
-
     def _table(self, values: Floats | float) -> Floats:
         return np.array(np.broadcast_to(values, self._shape), float, order="C")
 
     @cached_property
     def _usual_booked(self) -> Floats:
-        demand, leads = self.system.demand, self.system.leads
+        demand = self.system.demand
+        leads = self.system.leads
         depth = max(int((demand.notice - leads - 1).max()), 0)
         booked = [demand.means[0] - demand.mean_within(leads + 1 + later)[0] for later in range(depth)]
         return np.array(booked).reshape(depth, len(leads)).T.copy()
 
-    def _book(self, items: Sequence[Solution], pooled: Solution | None) -> dict[str, Any]:
-        """The tables of `Rules` that say how far each level lies from its usual value, by what is booked."""
-        count = self.system.count
-        tables = dict(enumerate(items)) | ({count: pooled} if pooled else {})
-        tables = {number: one for number, one in tables.items() if one.recursion.book.sizes}
-        axes = max((len(one.recursion.book.sizes) for one in tables.values()), default=0)
-        cells = max((one.levels[0].size for one in tables.values()), default=1)
-        shifts = np.zeros((len(self.timeline), count + 1, cells))
-        sizes, steps = np.zeros((count + 1, axes), np.int64), np.ones((count + 1, axes))
-        for number, one in tables.items():
-            book, nodes = one.recursion.book, one.recursion.timeline.nodes_for(self.timeline)
+    def _shifts(self, solutions: Mapping[int, Solution]) -> dict[str, Any]:
+        """The tables of `Rules` that say how far each level lies from its usual value, by what is booked.
+
+        The keys of `solutions` are items, or the number of items for their total.
+        """
+        tables = self.system.count + 1
+        solutions = {number: one for number, one in solutions.items() if one.program.booked.sizes}
+        axes = max((len(one.program.booked.sizes) for one in solutions.values()), default=0)
+        cells = max((one.levels[0].size for one in solutions.values()), default=0)
+        shifts = np.zeros((len(self.timeline), len(solutions), cells))
+        shift_tables = np.zeros(tables, np.int64)
+        sizes = np.zeros((tables, axes), np.int64)
+        steps = np.ones((tables, axes))
+        for row, (number, one) in enumerate(solutions.items()):
+            booked = one.program.booked
             levels = one.levels.reshape(len(one.levels), -1) - _finite(one.usual_levels)[:, None]
-            shifts[:, number, : levels.shape[1]] = levels[nodes]
-            sizes[number, : len(book.sizes)] = book.sizes
-            steps[number, : len(book.sizes)] = np.multiply(book.steps, book.lot)
-        return {"shifts": shifts, "grid_sizes": sizes, "grid_steps": steps}
+            shifts[:, row, : levels.shape[1]] = levels[one.program.timeline.nodes_for(self.timeline)]
+            shift_tables[number] = row
+            sizes[number, : len(booked.sizes)] = booked.sizes
+            steps[number, : len(booked.sizes)] = np.multiply(booked.steps, booked.lot)
+        return {"shifts": shifts, "shift_tables": shift_tables, "grid_sizes": sizes, "grid_steps": steps}
 
 
 def _finite(levels: Floats) -> Floats:
-    return np.where(np.abs(levels) < FAR, levels, 0.0)
+    return np.where(is_level(levels), levels, 0.0)

@@ -11,13 +11,10 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import LIMIT_SLACK, ROUND_OFF
 from lotsize.demand.distributions import Distribution, convolve
 from lotsize.stochastic.system.markov_chain import Timeline
-
-# Marginal costs closer than this part of their scale are equal.
-TIE = 1e-9
-# The target of a period in which nothing is worth making; its negative is a target that is never reached.
-NEVER = -1e13
+from lotsize.stochastic.tolerances import NEVER, SLOPE_NOISE, TIE
 
 
 def sample(values: Floats, points: Floats) -> Floats:
@@ -40,20 +37,21 @@ def window(values: Floats, first: int, end: int) -> Floats:
 
 def _line(values: Floats, edge: int, neighbour: int, steps: Floats) -> Floats:
     """The line through two points of a curve, so many steps from the first toward the second."""
-    start, other = (
-        (values[edge], values[neighbour]) if values.ndim == 1 else (values[..., [edge]], values[..., [neighbour]])
-    )
+    start = values[..., edge, None]
+    other = values[..., neighbour, None]
     return np.asarray(start + (other - start) * steps)
 
 
-def expect(values: Floats, law: Distribution, first: int, end: int) -> Floats:
+def expect(values: Floats, distribution: Distribution, first: int, end: int) -> Floats:
     """The mean of the curve at `point - demand`, for the points `first` up to `end`."""
-    return convolve(window(values, first - law.last, end - law.first), law.probabilities, valid=True)
+    return convolve(
+        window(values, first - distribution.last, end - distribution.first), distribution.probabilities, valid=True
+    )
 
 
 def lowest_point(values: Floats, tie: float) -> Floats:
     """The first point from which a convex curve no longer falls by more than `tie` or round-off."""
-    noise = tie + 1e-13 * max(abs(values.flat[0]), abs(values.flat[-1]))
+    noise = tie + LIMIT_SLACK * max(abs(values.flat[0]), abs(values.flat[-1]))
     return np.asarray(np.add.reduce(values[..., :-1] - values[..., 1:] > noise, axis=-1), float)
 
 
@@ -92,20 +90,23 @@ class Curves:
         inner = np.where(points == 0, NEVER, (self.first + points) * self.lot)
         return np.where(points == self.end - self.first - 1, -NEVER, inner)
 
-    def before_demand(self, laws: Sequence[Distribution]) -> "Curves":
-        """The expected cost of a position from which this period's demand, `laws[state]`, is still to be taken."""
-        first, end = min(law.first for law in laws), self.end - self.first + max(law.last for law in laws)
+    def before_demand(self, distributions: Sequence[Distribution]) -> "Curves":
+        """The expected cost of a position from which this period's demand, by state, is still to be taken."""
+        first = min(distribution.first for distribution in distributions)
+        end = self.end - self.first + max(distribution.last for distribution in distributions)
         rows = zip(self.values, self.timeline.state.tolist(), strict=True)
-        values = np.array([expect(row, laws[state], first, end) for row, state in rows])
+        values = np.array([expect(row, distributions[state], first, end) for row, state in rows])
         return replace(self, first=self.first + first, values=values)._without_straight_ends()
 
-    def step_back(self, laws: Sequence[Distribution], discount: float) -> "Curves":
+    def step_back(self, distributions: Sequence[Distribution], discount: float) -> "Curves":
         """The same costs, seen from one period earlier."""
-        return replace(self, values=discount * self.timeline.ahead(self.values)).before_demand(laws)
+        return replace(self, values=discount * self.timeline.ahead(self.values)).before_demand(distributions)
 
     def _without_straight_ends(self) -> "Curves":
         slopes = np.diff(self.values)
-        noise = 1e-11 * np.abs(slopes[:, [0, -1]]).max() + 1e-14 * np.abs(self.values[:, [0, -1]]).max()
+        noise = (
+            SLOPE_NOISE * np.abs(slopes[:, [0, -1]]).max() + LIMIT_SLACK / 10 * np.abs(self.values[:, [0, -1]]).max()
+        )
         left = int((slopes - slopes[:, :1] > noise).any(axis=0).argmax())
         right = int((slopes[:, -1:] - slopes > noise).any(axis=0)[::-1].argmax())
         left, right = max(left - 2, 0), max(right - 2, 0)
@@ -139,17 +140,19 @@ def _merge(items: Sequence[Curves], node: int) -> tuple[Floats, Floats, float, f
     """The corners of one pooled curve, and its slopes beyond them."""
     marginals = [marginal_costs(item, node) for item in items]
     # Backlog goes to the item for which it is cheapest, and so does surplus.
-    left, right = max(float(one[0]) for one in marginals), min(float(one[-1]) for one in marginals)
-    if left > right + 1e-9 * abs(right):
+    left = max(float(one[0]) for one in marginals)
+    right = min(float(one[-1]) for one in marginals)
+    if left > right + ROUND_OFF * abs(right):
         raise InputError(
             "unit_cost: it changes by more than the items' holding and backorder costs, and by different amounts, "
             "so the items cannot be pooled; move what they share to common_unit_cost"
         )
-    noise = 1e-11 * (right - left)
+    noise = SLOPE_NOISE * (right - left)
     position = cost = 0.0
     slopes = []
     for item, one in zip(items, marginals, strict=True):
-        low, high = int(one.searchsorted(left + noise, "right")), int(one.searchsorted(right - noise))
+        low = int(one.searchsorted(left + noise, "right"))
+        high = int(one.searchsorted(right - noise))
         position += (item.first + low) * item.lot
         cost += item.values[node, low]
         slopes.append(one[low:high])

@@ -2,32 +2,35 @@
 
 With H(y) = cost(y) + price*y + discount * E V'(y - demand) convex, the best move from x is the minimiser of H
 clipped into [x + least, x + most], and V(x) = falling(x + most) + rising(x + least) - price*x, where `falling` is
-the running minimum of H and `rising` is the rest.
+the running minimum of H and `rising` is the rest. See Federgruen and Zipkin (1986) for the modified base-stock
+policy, and Odoni (1969) for the bound from an iteration that is cut short.
 """
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lotsize.base.arrays import Floats
+from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import LIMIT_SLACK, NEGLIGIBLE, ROUND_OFF
 from lotsize.demand.distributions import Distribution
-from lotsize.stochastic.programs.advance_orders import Book
-from lotsize.stochastic.programs.curves import NEVER, TIE, Curves, expect, lowest_point, sample, window
+from lotsize.stochastic.programs.advance_orders import BookedOrders
+from lotsize.stochastic.programs.curves import Curves, expect, lowest_point, sample, window
 from lotsize.stochastic.system.markov_chain import Timeline
 from lotsize.stochastic.system.system import refuse_large
+from lotsize.stochastic.tolerances import CONVERGED, FAR, NEVER, TIE
 
-TOLERANCE = 1e-7
 # Value iteration stops, and says so, once it has updated this many positions.
 MAX_UPDATES = 600_000_000
 MAX_WIDENINGS = 8
+NO_DEADLINE = Deadline()
 
 
 @dataclass(frozen=True, eq=False)
-class Recursion:
+class DynamicProgram:
     """`price`, `least` and `most` are by node; `drops[state]` is what a period's new orders take from the position.
 
     `margin` is a first guess, in units, of how far positions stray beyond the bends of `cost`.
@@ -45,21 +48,21 @@ class Recursion:
     start: int
     margin: float = 0.0
     position: float | None = None
-    book: Book = field(default_factory=Book)
+    booked: BookedOrders = field(default_factory=BookedOrders)
     keeps_curves: bool = True
     widens: bool = True
-    deadline: float = math.inf
+    deadline: Deadline = NO_DEADLINE
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`levels` are by node and booked orders. `after` is H at the usual book, and `before` is V at an empty one.
+    """`levels` are by node and booked orders. `after` is H with the usual orders, and `before` is V with none.
 
     Under average cost the curves are relative, and `gain` is the cost per period from the starting state.
     Without convergence, `before` and `gain` are still below the truth.
     """
 
-    recursion: Recursion
+    program: DynamicProgram
     levels: Floats
     after: Curves
     before: Curves
@@ -68,57 +71,66 @@ class Solution:
 
     @property
     def usual_levels(self) -> Floats:
-        return _at(self.levels, self.recursion.book.usual)
+        return _at(self.levels, self.program.booked.usual)
 
     @property
     def first_levels(self) -> Floats:
         """By state, in the first period, with nothing booked."""
-        return _at(self.levels[self.recursion.timeline.index[0]], self.recursion.book.empty)
+        return _at(self.levels[self.program.timeline.index[0]], self.program.booked.empty)
 
     @property
     def opening(self) -> float:
         """The given position, or else the first level."""
-        level = float(self.first_levels[self.recursion.start])
-        given = self.recursion.position
-        return given if given is not None else level if abs(level) < -NEVER else 0.0
+        level = float(self.first_levels[self.program.start])
+        given = self.program.position
+        if given is not None:
+            return given
+        return level if abs(level) < FAR else 0.0
 
     def value(self, position: float | None = None) -> float:
         if self.gain is not None:
             return self.gain
-        node = self.before.timeline.node(0, self.recursion.start)
+        node = self.before.timeline.node(0, self.program.start)
         return self.before.at(node, self.opening if position is None else position)
 
 
-def solve_recursion(recursion: Recursion) -> Solution:
+def solve_program(program: DynamicProgram) -> Solution:
     """Solve on a range of positions that is doubled until that no longer moves the value or any level."""
-    cost, lot = recursion.cost, recursion.cost.lot
-    margin = math.ceil(recursion.margin / lot) + 4
-    given = cost.first if recursion.position is None else int(recursion.position // lot)
-    has_least, has_most = bool((recursion.least > 0).any()), bool(np.isfinite(recursion.most).any())
+    cost = program.cost
+    lot = program.cost.lot
+    margin = math.ceil(program.margin / lot) + 4
+    given = cost.first if program.position is None else int(program.position // lot)
+    has_least = bool((program.least > 0).any())
+    has_most = bool(np.isfinite(program.most).any())
     # The value bends again a period's demand away from each bend. A range that missed those would seem settled.
-    stride = math.ceil(max(law.mean for law in recursion.drops) / lot) + recursion.book.usual_drop
+    stride = math.ceil(max(distribution.mean for distribution in program.drops) / lot) + program.booked.usual_drop
     # Without limits the value is straight below the bends of `cost`, and a position is never pushed above a level.
     first = min(cost.first, given) - (margin + stride if has_least or has_most else 2)
     end = max(cost.end, given) + margin
-    grid = _Grid(recursion, first, end)
+    grid = _Grid(program, first, end)
     solution = grid.solve()
     for _ in range(MAX_WIDENINGS):
         at_top = bool((solution.levels == -NEVER).any())
-        if not (recursion.widens and solution.converged and (has_least or has_most or at_top)):
+        if not (program.widens and solution.converged and (has_least or has_most or at_top)):
             return solution
         size = end - first
-        first, end = first - size // 2, end + (size + stride if at_top else size // 2 if has_least else 0)
-        if not (recursion.keeps_curves or has_least or at_top):
+        first -= size // 2
+        if at_top:
+            end += size + stride
+        elif has_least:
+            end += size // 2
+        if not (program.keeps_curves or has_least or at_top):
             end = min(end, max(int(solution.levels.max() // lot), given, cost.first) + size // 16 + 4)
-        grid = _Grid(recursion, first, end, grid)
-        narrow, solution = solution, grid.solve()
+        grid = _Grid(program, first, end, grid)
+        narrow = solution
+        solution = grid.solve()
         if not solution.converged and solution.value() < narrow.value():
             return replace(narrow, converged=False)
-        noise = 10 * TOLERANCE * abs(solution.value()) + 1e-9 * recursion.slope_scale * lot
+        noise = 10 * CONVERGED * abs(solution.value()) + ROUND_OFF * program.slope_scale * lot
         # Where the cost is flat, round-off alone moves a level by a few points of a long range.
         moved = np.abs(solution.levels - narrow.levels).max() / lot
         if moved <= max(1, size / 10_000) and abs(solution.value() - narrow.value()) <= noise:
-            return narrow if recursion.keeps_curves and solution.converged else solution
+            return narrow if program.keeps_curves and solution.converged else solution
     raise InputError(
         "no range of stock settles the answer; check that unit costs do not rise faster than the cost of holding, "
         "which makes more stock better without end"
@@ -134,39 +146,46 @@ def _at(values: Floats, cell: tuple[int, ...]) -> Floats:
 class _Grid:
     """One range of positions. Value iteration starts from the values of an `earlier` one."""
 
-    def __init__(self, recursion: Recursion, first: int, end: int, earlier: "_Grid | None" = None) -> None:
-        self.recursion, self.first, self.size = recursion, first, end - first
-        self.timeline, self.book, self.lot = recursion.timeline, recursion.book, recursion.cost.lot
-        self.kept = len(self.timeline) if recursion.keeps_curves else self.timeline.chain.size
-        curves = 2 * self.kept + len(recursion.cost.values) + 4 * self.timeline.chain.size * math.prod(self.book.sizes)
+    def __init__(self, program: DynamicProgram, first: int, end: int, earlier: "_Grid | None" = None) -> None:
+        self.program = program
+        self.first = first
+        self.size = end - first
+        self.timeline = program.timeline
+        self.booked = program.booked
+        self.lot = program.cost.lot
+        self.kept = len(self.timeline) if program.keeps_curves else self.timeline.chain.size
+        curves = 2 * self.kept + len(program.cost.values) + 4 * self.timeline.chain.size * math.prod(self.booked.sizes)
         refuse_large(curves * self.size, "use fewer states or periods, looser limits, or a start nearer the target")
         self.positions = np.arange(first, end, dtype=float) * self.lot
-        self.costs = window(recursion.cost.values, first - recursion.cost.first, end - recursion.cost.first)
-        rows = recursion.cost.timeline.nodes_for(self.timeline)
-        columns = (rows, recursion.price, recursion.least / self.lot, recursion.most / self.lot)
+        self.costs = window(program.cost.values, first - program.cost.first, end - program.cost.first)
+        rows = program.cost.timeline.nodes_for(self.timeline)
+        columns = (rows, program.price, program.least / self.lot, program.most / self.lot)
         self.terms = list(zip(*(column.tolist() for column in columns), strict=True))
-        self.points = np.zeros((len(self.timeline), *self.book.sizes))
+        self.points = np.zeros((len(self.timeline), *self.booked.sizes))
         self.after, self.before = (np.zeros((self.kept, self.size)) for _ in range(2))
-        self.values: Floats = np.zeros((self.timeline.chain.size, *self.book.sizes, self.size))
-        if earlier is not None and not recursion.is_finite:
+        self.values: Floats = np.zeros((self.timeline.chain.size, *self.booked.sizes, self.size))
+        if earlier is not None and not program.is_finite:
             self.values += window(earlier.values, first - earlier.first, end - earlier.first)
 
     def solve(self) -> Solution:
-        recursion, values, gain, converged = self.recursion, self.values, None, True
-        if recursion.is_finite:
+        program = self.program
+        values = self.values
+        gain = None
+        converged = True
+        if program.is_finite:
             self._go_backward(values)
         else:
             converged = self._iterate(values)
             # Any values give a bound: the least that one more step adds in each state, summed over the future.
             steps = [(self._step(node, values, record=True) - row).min() for node, row in enumerate(values)]
-            added = self.timeline.chain.lasting_value(np.array(steps), recursion.discount)
-            self.before = _at(values, self.book.empty) + added[:, None]
-            if recursion.discount == 1:
-                gain = float(added[recursion.start])
+            added = self.timeline.chain.lasting_value(np.array(steps), program.discount)
+            self.before = _at(values, self.booked.empty) + added[:, None]
+            if program.discount == 1:
+                gain = float(added[program.start])
             else:
-                self.after += recursion.discount * (self.timeline.chain.matrix @ added)[:, None]
+                self.after += program.discount * (self.timeline.chain.matrix @ added)[:, None]
         after, before = (Curves(self.timeline, self.first, self.lot, one) for one in (self.after, self.before))
-        return Solution(recursion, after.as_levels(self.points), after, before, gain, converged)
+        return Solution(program, after.as_levels(self.points), after, before, gain, converged)
 
     def _go_backward(self, later: Floats) -> None:
         now = later.copy()
@@ -182,8 +201,9 @@ class _Grid:
         Each state's curve is kept relative to one of its own points. Only those constants would oscillate on a
         periodic chain, and they are found afterwards in one step.
         """
-        recursion, chain = self.recursion, self.timeline.chain
-        anchor = (*self.book.usual, self.size // 2)
+        program = self.program
+        chain = self.timeline.chain
+        anchor = (*self.booked.usual, self.size // 2)
         added = np.zeros(chain.size)
         values -= _at(values, anchor).reshape(-1, *[1] * len(anchor))
         for _ in range(MAX_UPDATES // (values.size + 2000 * chain.size) + 3):
@@ -194,36 +214,39 @@ class _Grid:
                 fresh -= added[state]
                 change = max(change, float(np.ptp(fresh - values[state])))
                 values[state] = fresh
-            noise = 1e-13 * np.abs(values[..., [0, -1]]).max() + 1e-12 * recursion.slope_scale
-            if change <= TOLERANCE * abs(chain.long_run[recursion.start] @ added) + noise:
+            noise = LIMIT_SLACK * np.abs(values[..., [0, -1]]).max() + NEGLIGIBLE * program.slope_scale
+            if change <= CONVERGED * abs(chain.long_run[program.start] @ added) + noise:
                 return True
-            if time.monotonic() > recursion.deadline:
+            if program.deadline.passed:
                 break
         return False
 
     def _step(self, node: int, later: Floats, record: bool = False) -> Floats:
         """V at a node, from next period's V by state."""
-        recursion, book, state = self.recursion, self.book, self.timeline.state[node]
+        program = self.program
+        booked = self.booked
+        state = self.timeline.state[node]
         states, probabilities = self.timeline.chain.moves[state]
         future = later[states[0]] if len(states) == 1 else np.tensordot(probabilities, later[states], 1)
-        if book.sizes:
-            furthest = (book.sizes[0] - 1) * book.steps[0]
-            future = expect(book.before_new_orders(future), recursion.drops[state], -furthest, self.size)
-            future = np.array([future[..., at : at + self.size] for at in range(furthest, -1, -book.steps[0])])
+        if booked.sizes:
+            furthest = (booked.sizes[0] - 1) * booked.steps[0]
+            future = expect(booked.before_new_orders(future), program.drops[state], -furthest, self.size)
+            future = np.array([future[..., at : at + self.size] for at in range(furthest, -1, -booked.steps[0])])
         else:
-            future = expect(future, recursion.drops[state], 0, self.size)
+            future = expect(future, program.drops[state], 0, self.size)
         row, price, least, most = self.terms[node]
         bought = price * self.positions
-        after = recursion.discount * future
+        after = program.discount * future
         after += self.costs[row] + bought
         falling = np.minimum.accumulate(after, axis=-1)
         before = (falling[..., -1:] if most == math.inf else self._moved(falling, most)) - bought
         if least > -math.inf:
             before += self._moved(after - falling, least)
         if record:
-            self.points[node] = lowest_point(falling, TIE * recursion.slope_scale * self.lot)
+            self.points[node] = lowest_point(falling, TIE * program.slope_scale * self.lot)
             if node < self.kept:
-                self.after[node], self.before[node] = after[book.usual], before[book.empty]
+                self.after[node] = after[booked.usual]
+                self.before[node] = before[booked.empty]
         return np.asarray(before)
 
     def _moved(self, values: Floats, points: float) -> Floats:

@@ -1,6 +1,6 @@
 """What to do today: from the stock at hand to a batch and its allocation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,22 +8,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lotsize.base.arrays import Floats
-from lotsize.base.words import counted
+from lotsize.base.arrays import Floats, Ints
+from lotsize.base.words import counted, listing
 from lotsize.core.display import Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION, input_files
 from lotsize.core.result import Displayable
 from lotsize.stochastic.policies import kernel
-from lotsize.stochastic.policies.rules import plant_of
+from lotsize.stochastic.policies.rules import periods_in_view, plant_of
 from lotsize.stochastic.results.plan import StochasticPlan
 from lotsize.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Decision(Displayable):
-    """Start `start` units of the common product, and give each item its `allocation` of the `available` units.
+    """What to do today under random demand with shared capacity.
 
-    `items` has the figures behind it, one row for each item.
+    Attributes
+    ----------
+    start
+        The units of the common product to start.
+    available, allocation, held
+        The common units at hand, each item's part of them by name, and what stays in stock.
+    items
+        The figures behind it, one row for each item.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> item = {"name": "tea", "mean": 10, "sd": 0, "holding_cost": 1, "backorder_cost": 9}
+    >>> lotsize.decide(lotsize.StochasticProblem(items=[item]), [{"name": "tea", "on_hand": 4}]).allocation
+    {'tea': 6}
     """
 
     plan: StochasticPlan
@@ -51,23 +65,30 @@ class Decision(Displayable):
         return {"format_version": FORMAT_VERSION, **details}
 
     def display(self) -> Display:
-        problem, given = self.plan.problem, self.items["allocate"]
-        when = [f"period {self.period}"] * bool(self.period)
-        when += [f"{problem.state_noun} {self.state}"] * (problem.state_count > 1)
-        headline = f"Start {counted(self.start, 'unit')}." if self.start else "Start nothing."
-        receivers = f"{counted(int((given > 0).sum()), 'item')}, as below"
-        if problem.common_lead_time or self.plan.system.holds_common:
-            at_hand = f"Of the {self.available:,} common units at hand, allocate {given.sum():,} to {receivers}"
-            headline += f" {at_hand}" + f", and hold {self.held:,}" * bool(self.held) + "." if self.available else ""
-        elif len(given) > 1 and self.start:
-            headline += f" They go to {receivers}."
+        problem = self.plan.problem
+        system = self.plan.system
+        when = [f"period {self.period}"] if self.period else []
+        if problem.state_count > 1:
+            when.append(f"{problem.state_noun} {self.state}")
+        title = f"Decision for {', '.join(when)}" if when else "Decision"
         facts = {"Position now": f"{self.items['position'].sum():,.0f} at the items"}
-        for name, limits in (("Minimum", self.plan.system.least), ("Capacity", self.plan.system.most)):
-            limit = limits[min((self.period or 1) - 1, len(limits) - 1), problem.state_index(self.state)]
+        for name, limits in (("Minimum", system.least), ("Capacity", system.most)):
+            limit = limits[min((self.period or 1), len(limits)) - 1, problem.state_index(self.state)]
             if 0 < limit < np.inf:
-                facts[name] = f"{limit:,.0f}" + "; the batch is at this limit" * bool(limit == self.start)
-        title = "Decision" + f" for {', '.join(when)}" * bool(when)
-        return Display(title, headline, facts, (Sheet("Allocation", self.items),), self.notes)
+                facts[name] = f"{limit:,.0f}" + ("; the batch is at this limit" if limit == self.start else "")
+        return Display(title, self._headline(), facts, (Sheet("Allocation", self.items),), self.notes)
+
+    def _headline(self) -> str:
+        given = self.items["allocate"]
+        start = f"Start {counted(self.start, 'unit')}." if self.start else "Start nothing."
+        receivers = f"{counted(int((given > 0).sum()), 'item')}, as below"
+        if not self.available:
+            return start
+        if self.plan.system.common_lead or self.plan.system.holds_common:
+            held = f", and hold {self.held:,}" if self.held else ""
+            at_hand = f"Of the {self.available:,} common units at hand"
+            return f"{start} {at_hand}, allocate {given.sum():,} to {receivers}{held}."
+        return f"{start} They go to {receivers}." if len(given) > 1 else start
 
     def _inputs(self) -> list[Path]:
         return [*input_files(self.plan.problem), *filter(None, [self.stock_file])]
@@ -83,42 +104,69 @@ def make_decision(
     notes: list[str],
 ) -> Decision:
     """`state` and `period` count from 0. `in_process` has one batch for each period of the common lead time."""
-    system, rules, count = plan.system, plan.policy.rules, plan.system.count
+    system = plan.system
+    rules = plan.policy.rules
     booked = _lists(stock, "booked")
-    reach = int(system.leads.max() + system.demand.notice.max()) + system.common_lead + 2
-    due = np.zeros((max(reach, booked.shape[1]), count))
+    due = np.zeros((max(periods_in_view(system, rules), booked.shape[1]), system.count))
     due[: booked.shape[1]] = booked.T
-    soon = due.cumsum(axis=0)[system.leads, np.arange(count)]
-    parts = {"on_hand": stock["on_hand"], "backlog": stock.numbers("backlog", 0)}
-    parts |= {"pipeline": _lists(stock, "pipeline").sum(axis=1), "booked": soon}
-    position = parts["on_hand"] - parts["backlog"] + parts["pipeline"] - soon
-    available = common_stock + sum(in_process[:1])
-    scratch = np.zeros((kernel.SCRATCH_ROWS, count + rules.grid_sizes.shape[1]))
-    coming, plant = float(sum(in_process[1:])), plant_of(system)
-    start = kernel.decide(rules, plant, period, state, position, coming, float(available), due, 0, scratch)
-    allocation = scratch[4, :count].astype(np.int64)
+    receipts = _lists(stock, "pipeline")
+    parts = {
+        "on_hand": stock["on_hand"],
+        "backlog": stock.numbers("backlog", 0),
+        "pipeline": _within(receipts, system.leads),
+        "booked": _within(booked, system.leads),
+    }
+    position = parts["on_hand"] - parts["backlog"] + parts["pipeline"] - parts["booked"]
+    available = float(common_stock + sum(in_process[:1]))
+    scratch = kernel.scratch_for(rules)
+
+    def step(position: Floats) -> float:
+        coming = float(sum(in_process[1:]))
+        return kernel.decide(rules, plant_of(system), period, state, position, coming, available, due, 0, scratch)
+
+    # A receipt is cover only if it comes no later than the units that it would replace.
+    before_batch = _within(receipts, system.leads + system.common_lead)
+    start = step(position + before_batch - parts["pipeline"])
+    step(position)
+    allocation = scratch[kernel.GIVEN, : system.count].astype(np.int64)
+    if system.horizon and period >= system.horizon:
+        start = 0
+        notes.append(f"The horizon ended with period {system.horizon}, so batches are only allocated now.")
+    if (late := receipts.sum(axis=1) - before_batch).any():
+        names = listing(stock.names[late > 0].tolist(), 5)
+        notes.append(f"{late.sum():,.0f} units for {names} arrive after the lead time, and do not count as cover yet.")
+    notes += _cautions(plan, state, period, allocation, due)
+
     items = pd.DataFrame({"name": stock.names, "allocate": allocation})
     items = items.assign(**{key: parts[key] for key in parts if key in stock}, position=position)
     items["position_after"] = position + allocation
-
-    least, most = (one[min(period, len(one) - 1), state] for one in (system.item_least, system.item_most))
-    if ((allocation < least) | (allocation > most)).any():
-        notes.append("The batch at hand does not fit the items' limits, so the allocation breaks some of them.")
-    if (booked.any(axis=1) & (system.demand.notice == 0)).any():
-        notes.append("Items without `advance` have their booked orders counted on top of their forecast demand.")
-    late = np.arange(len(due))[:, None] > system.leads + rules.usual_booked.shape[1]
-    if unused := (due * late).sum():
-        notes.append(f"{unused:,.0f} booked units are due later than the policy looks, and do not count yet.")
     return Decision(
-        plan,
-        plan.problem.state_labels[state],
-        period + 1 if system.horizon else None,
-        int(start),
-        int(available + (0 if system.common_lead else start)),
-        items,
-        (*stock.notes, *notes),
-        stock.path,
+        plan=plan,
+        state=plan.problem.state_labels[state],
+        period=period + 1 if system.horizon else None,
+        start=int(start),
+        available=int(available if system.common_lead else available + start),
+        items=items,
+        notes=(*stock.notes, *notes),
+        stock_file=stock.path,
     )
+
+
+def _cautions(plan: StochasticPlan, state: int, period: int, allocation: Ints, due: Floats) -> Iterator[str]:
+    system = plan.system
+    least, most = (limit[min(period, len(limit) - 1), state] for limit in (system.item_least, system.item_most))
+    if ((allocation < least) | (allocation > most)).any():
+        yield "The batch at hand does not fit the items' limits, so the allocation breaks some of them."
+    if (due.any(axis=0) & (system.demand.notice == 0)).any():
+        yield "Items with no advance column have their booked orders counted on top of their forecast demand."
+    is_unseen = np.arange(len(due))[:, None] > system.leads + plan.policy.rules.usual_booked.shape[1]
+    if unused := due[is_unseen].sum():
+        yield f"{unused:,.0f} booked units are due later than the policy looks, and do not count yet."
+
+
+def _within(by_period: Floats, periods: Ints) -> Floats:
+    """Each item's total from today until so many periods on."""
+    return np.asarray((by_period * (np.arange(by_period.shape[1]) <= periods[:, None])).sum(axis=1))
 
 
 def _lists(stock: Table, column: str) -> Floats:

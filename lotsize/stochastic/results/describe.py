@@ -1,4 +1,4 @@
-"""A plan for random demand, in words, tables and charts."""
+"""A plan for random demand, in words and tables."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Literal
@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from lotsize.base.words import amount, counted
-from lotsize.core.display import Chart, Display, Sheet, cost_split_chart
+from lotsize.core.display import Display, Sheet
 from lotsize.core.plan import Status
+from lotsize.stochastic.results.charts import plan_charts
+from lotsize.stochastic.tolerances import is_level
 
 if TYPE_CHECKING:
     from lotsize.stochastic.results.plan import StochasticPlan
 
-MOST_COLUMNS, MOST_LINES, MOST_BARS = 5, 8, 30
+MOST_COLUMNS = 5
 _PERCENT: dict[str, Literal["interval", "percent"]] = dict.fromkeys(
     ("fill_rate", "stockout_chance", "time_share", "capacity_use", "at_capacity"), "percent"
 )
@@ -22,88 +24,144 @@ _PERCENT: dict[str, Literal["interval", "percent"]] = dict.fromkeys(
 def describe(plan: "StochasticPlan") -> Display:
     problem = plan.problem
     title = f"Random demand: {counted(len(problem.table), 'item')}"
-    title += f", {counted(problem.state_count, problem.state_noun)}" * (problem.state_count > 1)
+    if problem.state_count > 1:
+        title += f", {counted(problem.state_count, problem.state_noun)}"
     sheets = [Sheet("Stock targets", _targets(plan)), Sheet("Items", _items(plan), _PERCENT)]
     if len(problem.table) > MOST_COLUMNS and len(sheets[0].frame) > 1:
         sheets.append(Sheet("Targets by item", plan.targets()))
-    if plan.simulation and problem.state_count > 1:
+    if plan.performance and problem.state_count > 1:
         sheets.append(Sheet("Production", _production(plan), _PERCENT))
     notes = (*problem.notes, _meaning(plan), *plan.notes)
     return Display(
-        title, _headline(plan), _facts(plan), tuple(sheets), notes, partial(_charts, plan), problem.time_unit
+        title,
+        _headline(plan),
+        _facts(plan),
+        tuple(sheets),
+        notes,
+        partial(plan_charts, plan, _basis(plan)),
+        problem.time_unit,
     )
 
 
 def _basis(plan: "StochasticPlan") -> str:
-    problem, unit = plan.problem, plan.problem.time_unit or "period"
+    problem = plan.problem
+    unit = problem.time_unit or "period"
     if problem.horizon:
-        return f"over {counted(problem.horizon, unit)}" + ", discounted" * (problem.discount < 1)
+        return f"over {counted(problem.horizon, unit)}" + (", discounted" if problem.discount < 1 else "")
     return "in all, discounted" if problem.discount < 1 else f"per {unit}"
 
 
 def _headline(plan: "StochasticPlan") -> str:
-    bound = "about " * plan.approximate + amount(plan.lower_bound)
+    return " ".join([_action(plan), _cost(plan), _proof(plan)])
+
+
+def _action(plan: "StochasticPlan") -> str:
+    problem = plan.problem
+    table = plan.target_table()[1]
+    totals = np.nansum(table[~np.isnan(table).all(axis=1)], axis=1)
+    each = f"Each {problem.time_unit or 'period'}"
+    if not len(totals):
+        makes_most = (plan.policy.rules.targets[plan.system.starts_batch] > 0).any()
+        return f"{each}, make as {'much' if makes_most else 'little'} as the limits allow."
+    low, high = totals.min(), totals.max()
+    units = f"{low:,.0f} to {high:,.0f} units" if low < high else counted(int(high), "unit")
+    if len(problem.table) > 1:
+        units += " in all"
+    if low < high:
+        units += f", by {'period' if problem.horizon else problem.state_noun}"
+    stock = (
+        f"the {len(problem.table):,} items up to their targets" if len(problem.table) > 1 else "stock up to its target"
+    )
+    is_limited = np.isfinite(plan.system.most).any() or plan.system.has_item_limits
+    return f"{each}, make {'what the limits allow' if is_limited else 'enough'} to bring {stock}: {units}."
+
+
+def _cost(plan: "StochasticPlan") -> str:
+    if plan.cost is None and plan.status != Status.OPTIMAL:
+        return "Its cost was not simulated."
+    cost = plan.lower_bound if plan.cost is None else plan.cost
+    about = "about " if plan.approximate or plan.cost_half_width else ""
+    return f"That is expected to cost {about}{amount(cost)} {_basis(plan)}."
+
+
+def _proof(plan: "StochasticPlan") -> str:
     if plan.status == Status.OPTIMAL:
-        optimal = f"This policy is optimal. Its expected cost is {bound} {_basis(plan)}"
-        return optimal + (f"; the simulation gives {_simulated(plan)}." if plan.simulation else ".")
+        return "No policy can cost less, so this one is optimal."
+    claim = f"No policy can cost less than {'about ' if plan.approximate else ''}{amount(plan.lower_bound)}"
     if plan.cost is None:
-        return f"No policy can cost less than {bound} {_basis(plan)}. This one was not simulated."
-    opening = f"This policy costs {_simulated(plan)} {_basis(plan)}. No policy can cost less than {bound}"
+        return f"{claim} {_basis(plan)}."
+    if plan.cost_is_computed:
+        return f"{claim}."
     if plan.cost - plan.lower_bound <= (plan.cost_half_width or 0):
-        return f"{opening}, which the simulation cannot tell from its cost."
-    return opening + ("." if plan.gap is None else f", so it is within about {plan.gap:.2%} of the best.")
-
-
-def _simulated(plan: "StochasticPlan") -> str:
-    return f"{amount(plan.cost or 0)} +/- {amount(plan.cost_half_width or 0)}"
+        return f"{claim}, which the simulation cannot tell from this one's cost."
+    return f"{claim}." if plan.gap is None else f"{claim}, so this one is within about {plan.gap:.2%} of the best."
 
 
 def _facts(plan: "StochasticPlan") -> dict[str, str]:
-    simulation, facts = plan.simulation, {}
-    if simulation:
-        facts["Cost"] = f"{_simulated(plan)} (95% interval, {counted(simulation.replications, 'run')})"
-        facts["Cost split"] = ", ".join(f"{name} {amount(cost)}" for name, cost in simulation.cost_split.items())
-    others = {"pooled": plan.aggregate_bound, "item-wise": plan.item_bound, "full dynamic program": plan.optimum}
-    parts = ", ".join(f"{name} {amount(bound)}" for name, bound in others.items() if bound is not None)
-    label = "Approximate lower bound" if plan.approximate else "Lower bound"
-    facts[label] = amount(plan.lower_bound) + f" ({parts})" * ("," in parts and len(plan.problem.table) > 1)
+    facts = _performance_facts(plan)
+    bounds = {"pooled": plan.aggregate_bound, "item-wise": plan.item_bound, "full dynamic program": plan.optimum}
+    parts = [f"{name} {amount(bound)}" for name, bound in bounds.items() if bound is not None]
+    sources = f" ({', '.join(parts)})" if len(parts) > 1 and len(plan.problem.table) > 1 else ""
+    facts["Approximate lower bound" if plan.approximate else "Lower bound"] = amount(plan.lower_bound) + sources
     if plan.gap is not None:
-        facts["Gap"] = "0 (the policy is optimal)" if plan.status == Status.OPTIMAL else f"{plan.gap:.2%}"
-    if simulation and plan.gap is not None and plan.gap > 0 and plan.status != Status.OPTIMAL:
-        stock = sum(cost for name, cost in simulation.cost_split.items() if "production" not in name)
-        if 0 < stock < simulation.cost / 2:
-            facts["Gap"] += (
-                f", or {(simulation.cost - plan.lower_bound) / stock:.2%} of the holding and backorder costs"
-            )
+        facts["Gap"] = _gap(plan, plan.gap)
     if plan.status == Status.TIME_LIMIT or not plan.converged:
         facts["Status"] = "stopped at the time limit" if plan.status == Status.TIME_LIMIT else "did not converge"
     if len(plan.problem.table) > 1:
         facts["Policy"] = f"order by {plan.policy.ordering}; {plan.policy.allocation} allocation"
-    if simulation:
-        facts["Fill rate"] = f"{simulation.fill_rate:.2%} of demand is met on time"
-        if simulation.capacity_use is not None:
-            facts["Capacity use"] = f"{simulation.capacity_use:.1%}"
-        if plan.system.holds_common:
-            held = (simulation.states["common_stock"] * simulation.states["time_share"]).sum()
-            facts["Mean common stock"] = amount(held)
     return facts
+
+
+def _performance_facts(plan: "StochasticPlan") -> dict[str, str]:
+    performance = plan.performance
+    if performance is None or plan.cost is None:
+        return {}
+    facts = {"Cost": f"{amount(plan.cost)} (computed, not simulated)"}
+    split = ", ".join(f"{name} {amount(cost)}" for name, cost in performance.cost_split.items())
+    if plan.simulated and not plan.cost_is_computed:
+        runs = counted(plan.simulated.replications, "run")
+        facts["Cost"] = f"{amount(plan.cost)} +/- {amount(plan.simulated.half_width)} (95% interval, {runs})"
+    elif performance is plan.simulated:
+        split += " (simulated)"
+    facts["Cost split"] = split
+    facts["Fill rate"] = f"{performance.fill_rate:.2%} of demand is met on time"
+    if performance.capacity_use is not None:
+        facts["Capacity use"] = f"{performance.capacity_use:.1%}"
+    if plan.system.holds_common:
+        states = performance.states
+        facts["Mean common stock"] = amount((states["common_stock"] * states["time_share"]).sum())
+    return facts
+
+
+def _gap(plan: "StochasticPlan", gap: float) -> str:
+    """Production costs hardly depend on the policy, so where they are most of the cost they hide the gap."""
+    if plan.status == Status.OPTIMAL:
+        return "0 (the policy is optimal)"
+    split = plan.performance.cost_split if plan.performance else {}
+    stock = sum(cost for name, cost in split.items() if "production" not in name)
+    if plan.cost is not None and gap > 0 and 0 < stock < plan.cost / 2:
+        return f"{gap:.2%}, or {(plan.cost - plan.lower_bound) / stock:.2%} of the holding and backorder costs"
+    return f"{gap:.2%}"
 
 
 def _meaning(plan: "StochasticPlan") -> str:
     system = plan.system
     text = "A target is for stock on hand plus everything on its way, less backlog"
-    text += " and the orders due within the lead time" * bool(system.demand.notice.any())
-    text += "; an item's includes its part of what is in the first stage" * bool(
-        system.common_lead and system.count > 1
-    )
-    text += ". Targets rise and fall with the orders booked for later" * bool(plan.policy.rules.grid_sizes.any())
-    return text + ". `lotsize decide` turns today's stock into quantities."
+    if system.demand.notice.any():
+        text += " and the orders due within the lead time"
+    if system.common_lead and system.count > 1:
+        text += "; an item's includes its part of what is in the first stage"
+    if plan.policy.rules.grid_sizes.any():
+        text += ". Targets rise and fall with the orders booked for later"
+    return text + ". The command lotsize decide turns today's stock into quantities."
 
 
 def _targets(plan: "StochasticPlan") -> pd.DataFrame:
-    problem, system = plan.problem, plan.system
+    problem = plan.problem
+    system = plan.system
     nodes, table = plan.target_table()
-    periods, states = system.timeline.period[nodes], system.timeline.state[nodes]
+    periods = system.timeline.period[nodes]
+    states = system.timeline.state[nodes]
     frame = pd.DataFrame({"period": periods + 1} if problem.horizon else {}, index=range(len(nodes)))
     if problem.state_count > 1:
         frame[problem.state_noun] = np.array(problem.state_labels)[states]
@@ -113,7 +171,7 @@ def _targets(plan: "StochasticPlan") -> pd.DataFrame:
     )
     if system.holds_common:
         releases = plan.policy.rules.releases[nodes].sum(axis=1)
-        frame["release_up_to"] = np.where(np.abs(releases) < 1e10, np.rint(releases), np.nan)
+        frame["release_up_to"] = np.where(is_level(releases), np.rint(releases), np.nan)
     if 1 < system.count <= MOST_COLUMNS:
         # The word keeps an item from taking the name of another column.
         frame[[f"Target: {name}" for name in problem.table.names]] = table
@@ -121,9 +179,10 @@ def _targets(plan: "StochasticPlan") -> pd.DataFrame:
 
 
 def _items(plan: "StochasticPlan") -> pd.DataFrame:
-    system, names = plan.system, plan.problem.table.names
-    if plan.simulation:
-        frame = plan.simulation.items.copy()
+    system = plan.system
+    names = plan.problem.table.names
+    if plan.performance:
+        frame = plan.performance.items.copy()
     else:
         frame = pd.DataFrame({"name": names, "mean_demand": system.demand.means.mean(axis=0)})
     table = plan.target_table()[1]
@@ -135,48 +194,13 @@ def _items(plan: "StochasticPlan") -> pd.DataFrame:
 
 
 def _production(plan: "StochasticPlan") -> pd.DataFrame:
-    assert plan.simulation is not None
-    unused = ["capacity_use", "at_capacity"] * (plan.simulation.capacity_use is None)
-    unused += ["common_stock"] * (not plan.system.holds_common) + ["time_share"] * plan.system.chain.is_cycle
-    return plan.simulation.states.drop(columns=unused).rename(columns={"state": plan.problem.state_noun})
-
-
-def _charts(plan: "StochasticPlan") -> list[Chart]:
-    charts, simulation = [_target_chart(plan)], plan.simulation
-    if simulation is None:
-        return charts
-    items = simulation.items
-    worst = items.nsmallest(MOST_BARS, "fill_rate") if len(items) > MOST_BARS else items
-    caption = f"The {MOST_BARS} lowest of {len(items):,} items." * (len(items) > MOST_BARS)
-    service = pd.DataFrame({"series": "fill rate", "x": worst["name"], "y": worst["fill_rate"]})
-    charts.append(Chart("bars", "Service by item", service, y_label="met on time", caption=caption, percent=True))
-    charts.append(cost_split_chart(simulation.cost_split, f"cost {_basis(plan)}"))
-    if simulation.capacity_use is not None:
-        states, noun = simulation.states, plan.problem.state_noun
-        labels = states["state"] if len(states) > 1 else "all periods"
-        use = pd.DataFrame({"series": "capacity use", "x": labels, "y": states["capacity_use"]}).dropna()
-        kind: Literal["bars", "steps"] = "bars" if len(use) <= MOST_BARS else "steps"
-        label = noun * (len(states) > 1)
-        charts.append(Chart(kind, "Capacity use", use, label, "used", limit=1.0, percent=True, limit_label="capacity"))
-    return charts
-
-
-def _target_chart(plan: "StochasticPlan") -> Chart:
-    problem, timeline = plan.problem, plan.system.timeline
-    nodes, table = plan.target_table()
-    names, labels, noun = problem.table.names, np.array(problem.state_labels), problem.state_noun
-    if problem.horizon and not timeline.chain.is_cycle:
-        series = [f"{noun} {label}" for label in labels[timeline.state[nodes]]]
-        data = pd.DataFrame({"series": series, "x": timeline.period[nodes] + 1, "y": table.sum(axis=1)}).dropna()
-        shown = data[data["series"].isin(series[:MOST_LINES])]
-        caption = f"The first {MOST_LINES} of {len(labels):,} states." * (len(labels) > MOST_LINES)
-        return Chart("steps", "Total stock target by period and state", shown, "period", "units", caption)
-    most = MOST_LINES if len(nodes) > 1 else MOST_BARS
-    largest = np.sort(np.argsort(-plan.system.shares, kind="stable")[:most])
-    caption = f"The {most} items with the most demand, of {len(names):,}." * (len(names) > most)
-    if len(nodes) == 1:
-        data = pd.DataFrame({"series": "target", "x": names[largest], "y": table[0, largest]})
-        return Chart("bars", "Stock targets", data.dropna(), y_label="units", caption=caption)
-    axis, x = ("period", timeline.period[nodes] + 1) if problem.horizon else (noun, labels)
-    data = pd.concat(pd.DataFrame({"series": names[item], "x": x, "y": table[:, item]}) for item in largest)
-    return Chart("lines", f"Stock targets by {axis}", data.dropna().reset_index(drop=True), axis, "units", caption)
+    assert plan.performance is not None
+    is_limited = plan.performance.capacity_use is not None
+    shown = {
+        "capacity_use": is_limited,
+        "at_capacity": is_limited,
+        "common_stock": plan.system.holds_common,
+        "time_share": not plan.system.chain.is_cycle,
+    }
+    unused = [column for column, is_shown in shown.items() if not is_shown]
+    return plan.performance.states.drop(columns=unused).rename(columns={"state": plan.problem.state_noun})

@@ -1,12 +1,42 @@
 """The simulation's inner loops, compiled."""
 
-from lotsize.base.arrays import Floats, Ints
-from lotsize.stochastic.policies.kernel import compiled, decide
-from lotsize.stochastic.policies.rules import Plant, Rules
+from typing import NamedTuple
 
-COSTS = ("common production", "item production", "holding", "backorders", "common holding")
-ITEM_TALLIES = ("demand", "met", "stock", "backlog", "short", "made")
-STATE_TALLIES = ("periods", "made", "full", "capacity", "common_stock")
+from lotsize.base.arrays import Floats, Ints
+from lotsize.stochastic.policies.kernel import GIVEN, compiled, decide, row_of
+from lotsize.stochastic.policies.rules import Plant, Rules
+from lotsize.stochastic.simulation.performance import (
+    BACKORDERS,
+    COMMON_HOLDING,
+    COMMON_PRODUCTION,
+    HOLDING,
+    ITEM_PRODUCTION,
+    ItemTallies,
+    StateTallies,
+)
+
+
+class Setting(NamedTuple):
+    """What all runs share. The weights are by period: of the costs that follow from its batch, and of its tallies."""
+
+    stream_items: Ints
+    stream_aheads: Ints
+    cost_weights: Floats
+    tally_weights: Floats
+    opening: Floats
+    common_stock: float
+    lead_discounts: Floats  # by item, over both lead times
+
+
+class Ledger(NamedTuple):
+    """Working space for one run."""
+
+    net: Floats  # by item: stock less backlog
+    position: Floats
+    due: Floats  # by period and item
+    sent: Floats
+    batches: Floats  # by period
+    scratch: Floats
 
 
 @compiled
@@ -23,124 +53,142 @@ def draw_states(ranks: Floats, start: int, firsts: Ints, states: Ints, below: Fl
 
 
 @compiled
-def draw_demands(ranks: Floats, paths: Ints, laws: Ints, below: Floats, guides: Ints) -> None:
-    """Replace ranks by quantiles. `laws[state, stream]` is a law's offset, length, first value and lot."""
+def draw_demands(ranks: Floats, paths: Ints, layout: Ints, below: Floats, guides: Ints) -> None:
+    """Replace ranks by quantiles, with a guide table (Chen and Asau, 1974).
+
+    `layout[state, stream]` has a distribution's offset in `below` and `guides`, its length, first value and lot.
+    """
     for run in range(ranks.shape[0]):
         for period in range(ranks.shape[1]):
             state = paths[run, period]
             for stream in range(ranks.shape[2]):
-                offset, rank = laws[state, stream, 0], ranks[run, period, stream]
-                length = laws[state, stream, 1]
+                rank = ranks[run, period, stream]
+                offset = layout[state, stream, 0]
+                length = layout[state, stream, 1]
                 step = guides[offset + min(int(rank * length), length - 1)]
                 while below[offset + step] <= rank:
                     step += 1
-                ranks[run, period, stream] = (laws[state, stream, 2] + step) * laws[state, stream, 3]
+                ranks[run, period, stream] = (layout[state, stream, 2] + step) * layout[state, stream, 3]
 
 
 @compiled
-def run(
+def _weight(setting: Setting, period: int) -> float:
+    return setting.cost_weights[period] if 0 <= period < len(setting.cost_weights) else 0.0
+
+
+@compiled
+def _send(plant: Plant, setting: Setting, ledger: Ledger, period: int, state: int, costs: Floats) -> float:
+    """Send the items their allocation, and give its total."""
+    carried = plant.discount**plant.common_lead
+    weight = _weight(setting, period - plant.common_lead) * carried
+    earlier = _weight(setting, period - plant.common_lead - 1) * carried * plant.discount
+    row = row_of(plant.unit_cost, period)
+    total = cost = 0.0
+    for item in range(len(plant.leads)):
+        amount = ledger.sent[period, item] = ledger.scratch[GIVEN, item]
+        # Stock is bought at its unit cost when a period opens, and sold back at the next period's.
+        cost += plant.unit_cost[row, state, item] * (weight * amount + (weight - earlier) * ledger.position[item])
+        ledger.position[item] += amount - ledger.due[period + plant.leads[item] + 1, item]
+        total += amount
+    costs[ITEM_PRODUCTION] += cost
+    return total
+
+
+@compiled
+def _meet_demand(
+    plant: Plant, setting: Setting, ledger: Ledger, period: int, state: int, costs: Floats, tallies: ItemTallies
+) -> None:
+    holding_row = row_of(plant.holding, period)
+    backorder_row = row_of(plant.backorder, period)
+    held = owed = 0.0
+    for item in range(len(plant.leads)):
+        sent_in = period - plant.leads[item]
+        demand = ledger.due[period, item]
+        ledger.net[item] += (ledger.sent[sent_in, item] if sent_in >= 0 else 0.0) - demand
+        started_in = sent_in - plant.common_lead
+        if 0 <= started_in < len(setting.cost_weights):
+            on_hand = max(ledger.net[item], 0.0)
+            backlog = max(-ledger.net[item], 0.0)
+            weight = setting.cost_weights[started_in] * setting.lead_discounts[item]
+            held += weight * on_hand * plant.holding[holding_row, state, item]
+            owed += weight * backlog * plant.backorder[backorder_row, state, item]
+            tally = setting.tally_weights[started_in]
+            tallies.demand[item] += tally * demand
+            tallies.met[item] += tally * (demand - min(demand, backlog))
+            tallies.stock[item] += tally * on_hand
+            tallies.backlog[item] += tally * backlog
+            tallies.short[item] += tally * (backlog > 0)
+    costs[HOLDING] += held
+    costs[BACKORDERS] += owed
+
+
+@compiled
+def _run(
     rules: Rules,
     plant: Plant,
-    streams: Ints,
+    setting: Setting,
     path: Ints,
     demands: Floats,
-    weights: Floats,
-    stock: Floats,
-    common_stock: float,
-    flows: Floats,
-    batches: Floats,
-    scratch: Floats,
+    ledger: Ledger,
     costs: Floats,
-    by_item: Floats,
-    by_state: Floats,
+    by_item: ItemTallies,
+    by_state: StateTallies,
 ) -> None:
-    """One run, added to the costs and tallies.
-
-    `weights[0, t]` weighs the costs that follow from period `t`'s batch, and `weights[1, t]` its tallies.
-    `stock` starts as two rows of opening stock; `flows`, for orders due and for allocations, starts at zero.
-    """
-    count, lead, charged, discount = len(plant.leads), plant.common_lead, weights.shape[1], plant.discount
-    net, position, due, sent = stock[0], stock[1], flows[0], flows[1]
-    coming, carried = 0.0, discount**lead
-    for item in range(count):
-        stock[2, item] = carried * discount ** plant.leads[item]
+    lead = plant.common_lead
+    carried = plant.discount**lead
+    common_stock = setting.common_stock
+    coming = 0.0
     for period in range(len(path)):
-        state, placed = path[period], period - lead
-        arriving = batches[placed] if lead and placed >= 0 else 0.0
+        state = path[period]
+        arriving = ledger.batches[period - lead] if 0 < lead <= period else 0.0
         coming -= arriving
         common_stock += arriving
-        batch = batches[period] = decide(
-            rules, plant, period, state, position, coming, common_stock, due, period, scratch
+        batch = ledger.batches[period] = decide(
+            rules, plant, period, state, ledger.position, coming, common_stock, ledger.due, period, ledger.scratch
         )
-        coming, common_stock = (coming + batch, common_stock) if lead else (coming, common_stock + batch)
-        weight = weights[0, placed] * carried if 0 <= placed < charged else 0.0
-        earlier = weights[0, placed - 1] * carried * discount if 0 < placed <= charged else 0.0
-        row = min(period, len(plant.unit_cost) - 1)
-        for item in range(count):
-            amount = sent[period, item] = scratch[4, item]
-            # Stock is bought at its unit cost when a period opens, and sold back at the next period's.
-            costs[1] += plant.unit_cost[row, state, item] * (weight * amount + (weight - earlier) * position[item])
-            position[item] += amount - due[period + plant.leads[item] + 1, item]
-            common_stock -= amount
-        costs[4] += weight * common_stock * plant.common_holding[min(period, len(plant.common_holding) - 1), state]
-        if period < charged:
-            costs[0] += weights[0, period] * batch * plant.common_cost[min(period, len(plant.common_cost) - 1), state]
-            tally, capacity = weights[1, period], plant.capacity[min(period, len(plant.capacity) - 1), state]
-            by_state[0, state] += tally
-            by_state[1, state] += tally * batch
-            by_state[2, state] += tally * (batch >= capacity)
-            by_state[3, state] += tally * capacity if tally else 0.0
-            by_state[4, state] += tally * common_stock
-        for stream in range(len(streams)):
-            item, ahead = streams[stream, 0], streams[stream, 1]
-            due[period + ahead, item] += demands[period, stream]
+        if lead:
+            coming += batch
+        else:
+            common_stock += batch
+        common_stock -= _send(plant, setting, ledger, period, state, costs)
+
+        common_holding = plant.common_holding[row_of(plant.common_holding, period), state]
+        common_cost = plant.common_cost[row_of(plant.common_cost, period), state]
+        costs[COMMON_HOLDING] += _weight(setting, period - lead) * carried * common_stock * common_holding
+        costs[COMMON_PRODUCTION] += _weight(setting, period) * batch * common_cost
+        tally = setting.tally_weights[period] if period < len(setting.tally_weights) else 0.0
+        if tally > 0:
+            capacity = plant.capacity[row_of(plant.capacity, period), state]
+            by_state.periods[state] += tally
+            by_state.made[state] += tally * batch
+            by_state.full[state] += tally * (batch >= capacity)
+            by_state.capacity[state] += tally * capacity
+            by_state.common_stock[state] += tally * common_stock
+
+        for stream in range(len(setting.stream_items)):
+            item = setting.stream_items[stream]
+            ahead = setting.stream_aheads[stream]
+            ledger.due[period + ahead, item] += demands[period, stream]
             if ahead <= plant.leads[item] + 1:
-                position[item] -= demands[period, stream]
-        holding_row, backorder_row = min(period, len(plant.holding) - 1), min(period, len(plant.backorder) - 1)
-        held = owed = 0.0
-        for item in range(count):
-            started = period - plant.leads[item]
-            delivered = sent[started, item] if started >= 0 else 0.0
-            before, demand = net[item] + delivered, due[period, item]
-            net[item] = before - demand
-            if 0 <= started - lead < charged:
-                weight, tally = weights[0, started - lead] * stock[2, item], weights[1, started - lead]
-                on_hand, backlog = max(before - demand, 0.0), max(demand - before, 0.0)
-                held += weight * on_hand * plant.holding[holding_row, state, item]
-                owed += weight * backlog * plant.backorder[backorder_row, state, item]
-                by_item[0, item] += tally * demand
-                by_item[1, item] += tally * (demand - min(demand, backlog))
-                by_item[2, item] += tally * on_hand
-                by_item[3, item] += tally * backlog
-                by_item[4, item] += tally * (backlog > 0)
-                by_item[5, item] += tally * delivered
-        costs[2] += held
-        costs[3] += owed
+                ledger.position[item] -= demands[period, stream]
+        _meet_demand(plant, setting, ledger, period, state, costs, by_item)
 
 
 @compiled
 def run_many(
     rules: Rules,
     plant: Plant,
-    streams: Ints,
+    setting: Setting,
     paths: Ints,
     demands: Floats,
-    weights: Floats,
-    stock: Floats,
-    common_stock: float,
-    flows: Floats,
-    batches: Floats,
-    scratch: Floats,
+    ledger: Ledger,
     costs: Floats,
-    by_item: Floats,
-    by_state: Floats,
+    by_item: ItemTallies,
+    by_state: StateTallies,
 ) -> None:
-    """`stock[3]` is the opening stock, and `costs` has a row for each run."""
-    for number in range(len(paths)):
-        for item in range(stock.shape[1]):
-            stock[0, item] = stock[1, item] = stock[3, item]
-        flows[0, :, :] = 0.0
-        run(
-            rules, plant, streams, paths[number], demands[number], weights, stock, common_stock, flows, batches,
-            scratch, costs[number], by_item, by_state,
-        )  # fmt: skip
+    """Fill a row of `costs` for each run, and add to the tallies."""
+    for run in range(len(paths)):
+        for item in range(len(setting.opening)):
+            ledger.net[item] = ledger.position[item] = setting.opening[item]
+        ledger.due[:, :] = 0.0
+        _run(rules, plant, setting, paths[run], demands[run], ledger, costs[run], by_item, by_state)

@@ -1,15 +1,17 @@
 """Choosing among policies by a short simulation of its own, so that the choice does not flatter the reported cost."""
 
-import math
-import time
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from lotsize.base.arrays import Floats
+from lotsize.base.deadline import Deadline
 from lotsize.base.progress import report_progress
-from lotsize.stochastic.policies.candidates import Policy
-from lotsize.stochastic.simulation.simulator import Estimate, Simulator, Tally
+from lotsize.base.tolerances import NEGLIGIBLE
+from lotsize.stochastic.policies.rules import Policy
+from lotsize.stochastic.simulation.interval import Estimate
+from lotsize.stochastic.simulation.simulator import Simulator
+from lotsize.stochastic.tolerances import NEVER
 
 PILOT_DEMANDS, FEWEST_RUNS, MOST_RUNS = 400_000, 3, 5000
 # Steps by which targets are moved, in deviations of the total demand over the lead time.
@@ -18,50 +20,67 @@ MOST_MOVES = 6
 
 
 class Pilot:
-    """The same draws for every policy and every seed, so that a problem always gets the same policy."""
+    """Keeps the `best` policy so far. Its draws ignore the seed, so that a problem always gets the same policy."""
 
-    def __init__(self, simulator: Simulator, deadline: float = math.inf) -> None:
-        self.simulator, self.deadline, self.trials = simulator, deadline, 0
-        runs = min(max(PILOT_DEMANDS // simulator.scenarios.size, FEWEST_RUNS), MOST_RUNS)
+    def __init__(self, simulator: Simulator, first: Policy, deadline: Deadline) -> None:
+        self.simulator = simulator
+        self.deadline = deadline
+        self.trials = 0
+        runs = int(np.clip(PILOT_DEMANDS // simulator.scenarios.size, FEWEST_RUNS, MOST_RUNS))
         self.draws = simulator.scenarios.draw(runs, np.random.default_rng(np.random.SeedSequence(0, spawn_key=(1,))))
+        self.best = first
+        self.costs = self._costs(first)
 
-    def choose(self, published: Sequence[Policy], others: Sequence[Policy]) -> Policy:
-        """The cheapest policy, with its targets then moved up or down for as long as that clearly pays."""
-        self.best, self.costs = published[0], self._costs(published[0])
-        for policy in (*published[1:], *others):
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate.of(self.costs)
+
+    def consider(self, policies: Sequence[Policy]) -> bool:
+        """Whether any of these is cheaper than the best so far."""
+        earlier = self.best
+        for policy in policies:
             self._try(policy, clearly=False)
+        return self.best is not earlier
+
+    def tune(self, with_targets: bool = True) -> None:
+        """Move the targets, and the levels for releasing common stock, up or down for as long as that clearly pays."""
         system = self.simulator.system
-        variances = system.demand.variances.mean(axis=0) + system.demand.means.var(axis=0) * (not system.chain.is_cycle)
+        variances = system.demand.variances.mean(axis=0)
+        if not system.chain.is_cycle:
+            variances = variances + system.demand.means.var(axis=0)
         deviations = np.sqrt(variances * (system.leads + system.common_lead + 1))
         if not deviations.any():
-            return self.best
+            return
         unit = deviations * max(np.linalg.norm(deviations) / deviations.sum(), 0.25)
+        tables = ["targets"] if with_targets else []
         if system.holds_common:
-            never = self.best.rules._replace(releases=np.full_like(self.best.rules.releases, 1e13))
-            self._try(replace(self.best, rules=never), clearly=False)
+            tables.append("releases")
+            self.consider([self.best.changed(releases=np.full_like(self.best.rules.releases, -NEVER))])
         for step in STEPS:
-            for table in ("targets", "releases")[: 1 + system.holds_common]:
-                for move in (step * unit, -step * unit):
-                    moves = 0
-                    while moves < MOST_MOVES and self._try(self.best.moved(**{table: move}), clearly=True):
-                        moves += 1
-                    if moves:
-                        break
-        return self.best
+            for table in tables:
+                if not self._keep_moving(table, step * unit):
+                    self._keep_moving(table, -step * unit)
+
+    def _keep_moving(self, table: str, move: Floats) -> bool:
+        earlier = self.best
+        for _ in range(MOST_MOVES):
+            if not self._try(self.best.changed(**{table: getattr(self.best.rules, table) + move}), clearly=True):
+                break
+        return self.best is not earlier
 
     def _try(self, policy: Policy, clearly: bool) -> bool:
-        if time.monotonic() > self.deadline:
+        if self.deadline.passed:
             return False
         costs = self._costs(policy)
-        extra = Estimate.of(costs - self.costs)
-        if extra.mean + clearly * extra.half_width / 2 >= -1e-12 * abs(self.costs.mean()):
+        saving = Estimate.of(self.costs - costs)
+        doubt = saving.half_width / 2 if clearly else 0.0
+        if saving.mean - doubt <= NEGLIGIBLE * abs(self.costs.mean()):
             return False
-        self.best, self.costs = policy, costs
+        self.best = policy
+        self.costs = costs
         return True
 
-    def _costs(self, policy: Policy) -> np.ndarray:
+    def _costs(self, policy: Policy) -> Floats:
         self.trials += 1
         report_progress("Choosing a policy", self.trials)
-        tally = Tally(self.simulator.system)
-        self.simulator.run(policy.rules, self.draws, tally)
-        return tally.totals
+        return self.simulator.costs(policy.rules, self.draws)

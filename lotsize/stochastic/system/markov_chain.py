@@ -1,4 +1,4 @@
-"""The chain of seasons or states, and its periods laid out as nodes."""
+"""The Markov chain of seasons or states, and its periods laid out as nodes."""
 
 from functools import cached_property
 from typing import Any
@@ -7,9 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotsize.base.arrays import Flags, Floats, Ints
+from lotsize.base.tolerances import LIMIT_SLACK
+from lotsize.stochastic.tolerances import UNREACHED
+
+# The start is forgotten once no probability is further than this from its long-run value.
+SETTLED = 1e-3
 
 
-class Chain:
+class MarkovChain:
     def __init__(self, matrix: Floats) -> None:
         self.matrix = matrix
         self.size = len(matrix)
@@ -26,13 +31,13 @@ class Chain:
         """About how many periods it takes to forget the start."""
         if self.is_cycle:
             return self.size
-        return int(2 ** [np.abs(power - self.long_run).max() < 1e-3 for power in self._lazy_powers].index(True))
+        return int(2 ** [np.abs(power - self.long_run).max() < SETTLED for power in self._lazy_powers].index(True))
 
     @cached_property
     def _lazy_powers(self) -> list[Floats]:
         """Powers 1, 2, 4... of the chain that stays put half the time: it has the same limit and no period."""
         powers = [(self.matrix + np.eye(self.size)) / 2]
-        while len(powers) < 2 or (np.abs(powers[-1] - powers[-2]) > 1e-13 * powers[-1] + 1e-30).any():
+        while len(powers) < 2 or (np.abs(powers[-1] - powers[-2]) > LIMIT_SLACK * powers[-1] + UNREACHED**2).any():
             square = powers[-1] @ powers[-1]
             powers.append(square / square.sum(axis=1, keepdims=True))
             if len(powers) > 64:
@@ -42,8 +47,8 @@ class Chain:
     @cached_property
     def classes(self) -> Floats:
         """The long-run shares within each set of states that the chain never leaves."""
-        recurrent = self.long_run[np.diag(self.long_run) > 1e-15]
-        return recurrent[np.unique((recurrent > 1e-15).argmax(axis=1), return_index=True)[1]]
+        recurrent = self.long_run[np.diag(self.long_run) > UNREACHED]
+        return recurrent[np.unique((recurrent > UNREACHED).argmax(axis=1), return_index=True)[1]]
 
     def reaches(self, steps: int) -> Flags:
         """Whether each state (column) can follow each state (row) after this many periods."""
@@ -64,8 +69,9 @@ class Timeline:
     With `start`, a cycle of seasons keeps only the season that each period really has.
     """
 
-    def __init__(self, chain: Chain, periods: int = 1, start: int | None = None) -> None:
-        self.chain, self.periods = chain, periods
+    def __init__(self, chain: MarkovChain, periods: int = 1, start: int | None = None) -> None:
+        self.chain = chain
+        self.periods = periods
         self.index: Ints
         if start is not None and chain.is_cycle:
             self.period = np.arange(periods)

@@ -10,6 +10,8 @@ from lotsize.demand.distributions import Distribution, named_distribution, round
 from lotsize.stochastic.problem import StochasticProblem
 
 MAX_DEMAND = 1e8
+# A deviation that was rounded for typing may leave the variance this far below the mean.
+TYPED_VARIANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,14 @@ class Stated:
 
     def lot(self, lead_time: int, points: int) -> int:
         """The lot that fits the demand of a lead time into this many points."""
-        mean, sd = self.mean.sum(axis=1).max(), np.linalg.norm(self.sd, axis=1).max()
+        mean = self.mean.sum(axis=1).max()
+        sd = np.linalg.norm(self.sd, axis=1).max()
         tail = self.histogram[0].max() if self.histogram else 0.0
         if self.is_skewed:
             tail = 8 * (self.sd**2 / np.where(self.mean > 0, self.mean, np.inf)).max()
         return round_lot(max((lead_time + 1) * mean + 12 * sd * np.sqrt(lead_time + 1), tail) / points)
 
-    def laws(self, lot: int) -> list[list[Distribution]]:
+    def distributions(self, lot: int) -> list[list[Distribution]]:
         """By number of periods ahead, then by state."""
         if self.histogram:
             values, rows = self.histogram
@@ -44,7 +47,7 @@ class Stated:
     def fault(self) -> str:
         if (self.mean + self.sd).max() > MAX_DEMAND:
             return f"demand is above {MAX_DEMAND:,.0f} a period; count it in larger units"
-        if self.family == "negative-binomial" and (self.sd**2 < self.mean * (1 - 1e-3)).any():
+        if self.family == "negative-binomial" and (self.sd**2 < self.mean * (1 - TYPED_VARIANCE)).any():
             return "a negative binomial's variance must be at least its mean; raise the spread, or use poisson"
         if self.is_skewed and (self.sd > 100 * self.mean)[self.mean > 0].any():
             return "the deviation is over 100 times the mean; give a histogram instead"
@@ -80,11 +83,16 @@ def _cell(problem: StochasticProblem, column: str, item: int) -> Floats:
 
 
 def _of_item(problem: StochasticProblem, item: int) -> Stated:
-    family, ahead, states = problem.distributions[item], problem.orders_ahead[item], problem.state_count
+    family = problem.distributions[item]
+    ahead = problem.orders_ahead[item]
+    states = problem.state_count
     if family == "histogram":
         return _histogram(problem, item)
     mean, cv, sd = (_cell(problem, column, item) for column in ("advance" if ahead else "mean", "cv", "sd"))
-    sd = np.sqrt(mean) if family == "poisson" else cv * mean if len(cv) else sd
+    if family == "poisson":
+        sd = np.sqrt(mean)
+    elif len(cv):
+        sd = cv * mean
     if ahead:
         # One sd serves the entries that have orders.
         return Stated(family, np.tile(mean, (states, 1)), np.tile(sd * (mean > 0), (states, 1)))
@@ -92,9 +100,11 @@ def _of_item(problem: StochasticProblem, item: int) -> Stated:
 
 
 def _histogram(problem: StochasticProblem, item: int) -> Stated:
-    weights, values = _cell(problem, "histogram", item), _cell(problem, "histogram_values", item)
+    weights = _cell(problem, "histogram", item)
+    values = _cell(problem, "histogram_values", item)
     values = values if len(values) else np.arange(float(len(weights)))
-    place, states = problem.table.place(item, "histogram"), problem.state_count
+    place = problem.table.place(item, "histogram")
+    states = problem.state_count
     if len(weights) not in (len(values), len(values) * states):
         raise InputError(f"{place}: give {len(values)} weights, one for each value, or that many for each state")
     rows = np.broadcast_to(weights.reshape(-1, len(values)), (states, len(values)))

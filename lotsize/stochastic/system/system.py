@@ -1,15 +1,18 @@
-"""A problem as arrays, with the refusals that need its demand laws."""
+"""A problem as arrays, with the refusals that need its demand distributions."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from lotsize.base.arrays import Flags, Floats
 from lotsize.base.errors import InputError
+from lotsize.base.tolerances import NEGLIGIBLE, ROUND_OFF
 from lotsize.base.words import amount
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.system.demand import FEWEST_POINTS, Demand
-from lotsize.stochastic.system.markov_chain import Chain, Timeline
+from lotsize.stochastic.system.markov_chain import MarkovChain, Timeline
+from lotsize.stochastic.tolerances import TYPED, UNREACHED
 
 MEMORY_LIMIT = 2**31
 
@@ -17,7 +20,8 @@ MEMORY_LIMIT = 2**31
 def refuse_large(numbers: float, cure: str) -> None:
     """Call before building tables that hold this many numbers."""
     if 8 * numbers > MEMORY_LIMIT:
-        need, limit = 8 * numbers / 2**30, MEMORY_LIMIT / 2**30
+        need = 8 * numbers / 2**30
+        limit = MEMORY_LIMIT / 2**30
         raise InputError(f"the state space needs {need:,.1f} GB, past the memory limit of {limit:g} GB; {cure}")
 
 
@@ -29,9 +33,13 @@ class System:
 
     def __init__(self, problem: StochasticProblem) -> None:
         self.problem = problem
-        self.count, self.horizon, self.discount = len(problem.table), problem.horizon, problem.discount
-        self.common_lead, self.leads, self.start = problem.common_lead_time, problem.lead_times, problem.first_state
-        self.chain = Chain(problem.transition_matrix)
+        self.count = len(problem.table)
+        self.horizon = problem.horizon
+        self.discount = problem.discount
+        self.common_lead = problem.common_lead_time
+        self.leads = problem.lead_times
+        self.start = problem.first_state
+        self.chain = MarkovChain(problem.transition_matrix)
         # Decisions go on until the last batch of the horizon has been allocated.
         periods = self.horizon + self.common_lead if self.horizon else 1
         self.timeline = Timeline(self.chain, periods, self.start if self.horizon else None)
@@ -40,8 +48,10 @@ class System:
         if self.count > 1:
             cure = "use fewer items, states or periods, or leave out the horizon"
             refuse_large(self.count * nodes * FEWEST_POINTS, cure)
-        self.holding, self.backorder = problem.holding_costs, problem.item_profile("backorder_cost")
-        self.unit_cost, self.common_cost = problem.item_profile("unit_cost"), problem.shared_profile("common_unit_cost")
+        self.holding = problem.holding_costs
+        self.backorder = problem.item_profile("backorder_cost")
+        self.unit_cost = problem.item_profile("unit_cost")
+        self.common_cost = problem.shared_profile("common_unit_cost")
         self.holds_common = problem.common_holding_cost is not None
         self.common_holding = problem.shared_profile("common_holding_cost")
         self.item_least = np.ceil(problem.item_profile("min_production"))
@@ -79,15 +89,35 @@ class System:
     @cached_property
     def shared_limits_bind(self) -> bool:
         """Whether the batch has limits that the items' own do not imply."""
-        least, most = self.timeline.pick(self.item_least), self.timeline.pick(self.item_most)
+        least = self.timeline.pick(self.item_least)
+        most = self.timeline.pick(self.item_most)
         implied_least, implied_most = (self.timeline.ahead(one.sum(axis=1), self.common_lead) for one in (least, most))
-        above = self.timeline.pick(self.least) > implied_least + 1e-6
-        return bool(above.any() or (self.timeline.pick(self.most) < implied_most - 1e-6).any())
+        above = self.timeline.pick(self.least) > implied_least + TYPED
+        return bool(above.any() or (self.timeline.pick(self.most) < implied_most - TYPED).any())
+
+    @property
+    def items_interact(self) -> bool:
+        return bool(self.common_lead or self.holds_common or self.shared_limits_bind)
+
+    @property
+    def has_orders_past_leads(self) -> bool:
+        """Whether any orders are booked for later than the period after their item's lead time."""
+        return bool((self.demand.notice > self.leads + 1).any())
+
+    @property
+    def starts_batch(self) -> Flags:
+        """By node. After a horizon, batches are only allocated."""
+        return np.asarray(self.timeline.period < (self.horizon or 1))
+
+    def paths_during_lead(self, outcomes: int) -> float:
+        """About how many ways the first stage's periods can go, if each has this many outcomes besides its state."""
+        branches = outcomes * np.count_nonzero(self.chain.matrix) / self.chain.size
+        return math.exp(min(max(self.common_lead, 1) * math.log(branches), 100))
 
     @cached_property
     def shares(self) -> Floats:
         """Each item's part of all demand."""
-        means = self.demand.means.sum(axis=0) + 1e-12
+        means = self.demand.means.sum(axis=0) + NEGLIGIBLE
         return np.asarray(means / means.sum())
 
     @cached_property
@@ -105,13 +135,15 @@ class System:
 
     def on_arrival(self, profile: Floats) -> Floats:
         """By node, the least value that a first-stage cost or limit can have had when the arriving batch started."""
-        reaches, timeline = self.chain.reaches(self.common_lead), self.timeline
+        reaches = self.chain.reaches(self.common_lead)
+        timeline = self.timeline
         least = np.array([np.where(reaches, row[:, None], profile.max()).min(axis=0) for row in profile])
         return np.asarray(least[np.clip(timeline.period - self.common_lead, 0, len(least) - 1), timeline.state])
 
     def visits(self, skipped: int = 0) -> Floats:
-        """By node, the discounted chance of a visit after the `skipped` first periods, or its long-run share."""
-        chain, rows = self.chain, [np.eye(self.chain.size)[self.start]]
+        """By node, the discounted probability of a visit after the `skipped` first periods, or its long-run share."""
+        chain = self.chain
+        rows = [np.eye(self.chain.size)[self.start]]
         if self.problem.criterion == "average":
             return np.asarray(chain.long_run[self.start])
         for _ in range(self.timeline.periods - 1 if self.horizon else skipped):
@@ -144,7 +176,8 @@ class System:
         return self.backlog_time(*(array[..., item] for array in arrays))
 
     def _batch_limits(self) -> tuple[Floats, Floats]:
-        least, most = np.ceil(self.problem.shared_profile("min_production")), self.capacity
+        least = np.ceil(self.problem.shared_profile("min_production"))
+        most = self.capacity
         if self.holds_common or not self.has_item_limits:
             return least, most
         reaches = self.chain.reaches(self.common_lead)
@@ -154,11 +187,12 @@ class System:
             totals = limits.sum(axis=2)[np.minimum(np.arange(len(limits)) + self.common_lead, len(limits) - 1)]
             return np.array([np.where(reaches, row, -np.inf).max(axis=1) for row in totals])
 
-        least, most = np.maximum(least, largest(self.item_least)), np.minimum(most, -largest(-self.item_most))
+        least = np.maximum(least, largest(self.item_least))
+        most = np.minimum(most, -largest(-self.item_most))
         low, high = np.broadcast_arrays(least, most)
         for period, state in np.argwhere(low > high)[:1]:
-            where = f"in {self.problem.state_noun} {self.problem.state_labels[state]}, " * (self.chain.size > 1)
-            where += f"in period {period + 1}, " * (len(low) > 1)
+            where = f"in {self.problem.state_noun} {self.problem.state_labels[state]}, " if self.chain.size > 1 else ""
+            where += f"in period {period + 1}, " if len(low) > 1 else ""
             raise InputError(
                 f"min_production, max_production: {where}the shared and item limits ask for a batch of at least "
                 f"{low[period, state]:,.0f} and at most {high[period, state]:,.0f}; widen them"
@@ -166,28 +200,29 @@ class System:
         return least, most
 
     def _refuse_unstable(self) -> None:
-        table, cure = self.problem.table, "or give a horizon"
+        table = self.problem.table
+        cure = "or give a horizon"
         for shares in self.chain.classes:
-            used = shares > 1e-15
+            used = shares > UNREACHED
             means = shares @ self.demand.means
             mean = float(means.sum())
             least, most = (float(shares[used] @ limit[0, used]) for limit in (self.least, self.most))
             item_least, item_most = (shares[used] @ limit[0, used] for limit in (self.item_least, self.item_most))
-            full = (means >= item_most * (1 - 1e-9)) & (means > 0)
+            full = (means >= item_most * (1 - ROUND_OFF)) & (means > 0)
             table.reject(full, "max_production", f"mean demand is at or above it in the long run; raise it, {cure}")
-            flooded = (item_least >= means * (1 - 1e-9)) & (item_least > 0)
+            flooded = (item_least >= means * (1 - ROUND_OFF)) & (item_least > 0)
             table.reject(flooded, "min_production", f"it is at or above mean demand in the long run; lower it, {cure}")
-            if mean >= most * (1 - 1e-9) and mean > 0:
+            if mean >= most * (1 - ROUND_OFF) and mean > 0:
                 raise InputError(
                     f"max_production: mean demand of {amount(mean)} a period is at or above the capacity of "
                     f"{amount(most)}, so the backlog grows without end; raise it, {cure}"
                 )
-            if least >= mean * (1 - 1e-9) and least > 0:
+            if least >= mean * (1 - ROUND_OFF) and least > 0:
                 raise InputError(
                     f"min_production: {amount(least)} a period is at or above the mean demand of {amount(mean)}, "
                     f"so stock grows without end; lower it, {cure}"
                 )
             if self.discount == 1:
-                dies = (means <= 1e-12) & (self.demand.means.any(axis=0) | (mean == 0))
+                dies = (means <= NEGLIGIBLE) & (self.demand.means.any(axis=0) | (mean == 0))
                 cause = "its demand can stop for good, and then stock is held for ever"
                 table.reject(dies, None, f"{cause}; give a discount below 1, {cure}")

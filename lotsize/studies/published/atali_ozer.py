@@ -39,7 +39,9 @@ READING = (
 def problem(table: int, case: Case) -> StochasticProblem:
     """It starts in the state of high demand, with the first base-stock level split evenly among the items."""
     design = _design(table, case)
-    count, common_lead, chain = int(design["items"]), int(design["common_lead_time"]), CHAINS[design["chain"]]
+    count = int(design["items"])
+    common_lead = int(design["common_lead_time"])
+    chain = CHAINS[design["chain"]]
     scale = 5 / count if table == 8 else 1
     least, most = (int(design.get(f"total_{key}", count * int(design[key]))) for key in ("least", "most"))
     items: list[Keys] = [
@@ -75,7 +77,8 @@ def end_costs(system: StochasticProblem) -> float:
     The stock that is there when the first batch arrives is free, and the demand of the last lead time is not salvaged.
     """
     assert system.horizon is not None
-    first, last = system.common_lead_time, system.common_lead_time + system.horizon
+    first = system.common_lead_time
+    last = system.common_lead_time + system.horizon
     means = system.table["mean"].sum(axis=0)
     demands = [
         (np.linalg.matrix_power(system.transition_matrix, period) @ means)[system.first_state]

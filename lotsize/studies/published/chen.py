@@ -11,7 +11,8 @@ from lotsize.studies.worst_case.designs import Keys, named
 
 # Stage 1 is the customer end. The random design draws each from zero to this, evenly.
 HIGHEST = {"K1": 50, "K2": 100, "h1": 5, "h2": 5, "p": 25}
-EXAMPLES, RESAMPLES = 1000, 1000
+EXAMPLES = 1000
+RESAMPLES = 1000
 
 
 def problem(K1: float, K2: float, h1: float, h2: float, p: float) -> SerialProblem:
@@ -41,7 +42,8 @@ def _sequence(case: Case, sampling: Sampling) -> Figures:
 
 
 def _random(case: Case, sampling: Sampling) -> Figures:
-    random, is_mean = np.random.default_rng(sampling["seed"]), case["step"] == "mean"
+    random = np.random.default_rng(sampling["seed"])
+    is_mean = case["step"] == "mean"
     draws = random.uniform(0, list(HIGHEST.values()), (EXAMPLES, len(HIGHEST)))
     sample = pd.DataFrame([(_figures if is_mean else _published)(problem(*draw)) for draw in draws])
     ratios = np.vstack([sample["ratio"], random.choice(sample["ratio"], (RESAMPLES, EXAMPLES))])

@@ -17,7 +17,8 @@ Figures = dict[str, Any]
 
 FOLDER = Path(__file__).parent / "printed"
 # How far a figure may be from the printed one, where the paper states its whole model and where demand is normal.
-STATED_IN_FULL, NORMAL_DEMAND = 0.0001, 0.02
+STATED_IN_FULL = 0.0001
+NORMAL_DEMAND = 0.02
 
 JUDGED = ("value", "level", "bound", "class_bound", "ratio", "index", "cost", "disaggregate_cost")
 # A gap follows from a cost and a bound, so it is shown and not judged.
@@ -121,7 +122,8 @@ class Experiment:
     def _against(self, row: PrintedRow, figure: str, text: str, value: float, half_width: float) -> dict[str, Any]:
         if figure in GAPS:
             return {"printed": float(text) / 100, "difference": value - float(text) / 100}
-        printed, decimals = float(text), len(text.partition(".")[2])
+        printed = float(text)
+        decimals = len(text.partition(".")[2])
         rounding = 0.5 * 10.0**-decimals if decimals else 0.0
         noise = half_width + float(row.figures.get(HALF_WIDTHS.get(figure, ""), 0))
         allowed = self.tolerance * abs(printed) + rounding + noise

@@ -33,7 +33,8 @@ def shipping_cost(system: StochasticProblem) -> float:
     The order book starts empty, so orders placed more than `lead_time + 1` periods ahead enter that much later.
     """
     assert system.horizon is not None
-    within, unit = int(system.lead_times[0]) + 1, float(system.shared_profile("common_unit_cost").item())
+    within = int(system.lead_times[0]) + 1
+    unit = float(system.shared_profile("common_unit_cost").item())
     means = system.table["advance"].sum(axis=0)
     return unit * sum(float(mean) * (system.horizon - max(ahead - within, 0)) for ahead, mean in enumerate(means))
 

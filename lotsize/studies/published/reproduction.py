@@ -48,7 +48,21 @@ _GAPS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Reproduction(Displayable):
-    """`figures` has a row for each figure of each printed row, and one for each printed row that failed to run."""
+    """Published figures beside ours.
+
+    Attributes
+    ----------
+    figures
+        A row for each figure of each printed row, and one for each printed row that failed to run.
+    experiments
+        The tables that were recomputed.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> lotsize.reproduce("anily-federgruen").passed
+    True
+    """
 
     figures: pd.DataFrame
     experiments: tuple[Experiment, ...]
@@ -127,12 +141,11 @@ class Reproduction(Displayable):
         """One line for each printed row. Figures that the paper prints in no row are left to `to_frame()`."""
         table = figures.groupby("row")[["case"]].first()
         for name, own in figures.groupby("figure", sort=False):
-            figure, by_row = str(name).removeprefix("disaggregate_"), own.groupby("row")
+            figure = str(name).removeprefix("disaggregate_")
+            by_row = own.groupby("row")
             if own["printed"].notna().any() and name in JUDGED:
-                table[f"printed_{figure}"], table[f"our_{figure}"] = (
-                    _as_printed(own, "printed"),
-                    _as_printed(own, "ours"),
-                )
+                table[f"printed_{figure}"] = _as_printed(own, "printed")
+                table[f"our_{figure}"] = _as_printed(own, "ours")
                 table[f"{figure}_difference"] = _largest_difference(own)
             elif name in GAPS:
                 if own["printed"].notna().any():

@@ -31,9 +31,23 @@ def reproduce(
 ) -> Reproduction:
     """Recompute published results, beside the printed figures. By default, all of them.
 
-    A name is an experiment's, such as "ozer-1", or its first words, such as "ozer". `replications=0` leaves out
-    all simulation; without it, each paper has its own number of runs.
+    Parameters
+    ----------
+    names
+        Experiments, such as "ozer-1", or their first words, such as "ozer".
+    replications
+        Simulation runs; 0 leaves out all simulation. By default each paper has its own number.
+    seed
+        Of the simulated demands and of Chen's random examples.
+    runner
+        Where the rows run; by default in this process.
 
+    Returns
+    -------
+    Reproduction
+
+    Examples
+    --------
     >>> reproduce("chen-1").to_frame().query("figure == 'ratio'")["reproduced"].tolist()
     [True, True, True, True, True]
     """
@@ -69,6 +83,7 @@ def _recompute(task: Task) -> dict[str, Any]:
 
 def _compared(rows: pd.DataFrame) -> Iterator[dict[Any, Any]]:
     for row in rows.to_dict("records"):
-        experiment, ours = EXPERIMENTS[row["experiment"]], row.pop("ours", None)
+        experiment = EXPERIMENTS[row["experiment"]]
+        ours = row.pop("ours", None)
         records = experiment.compare(experiment.rows[row["row"] - 1], ours) if isinstance(ours, dict) else [{}]
         yield from (row | record for record in records)

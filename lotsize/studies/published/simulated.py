@@ -1,6 +1,7 @@
 """The figures that the three papers on random demand all print."""
 
 from lotsize.catalog.solve import solve
+from lotsize.catalog.typed_options import StochasticMethod
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.results.plan import StochasticPlan
 from lotsize.studies.published.experiment import Figures, Sampling
@@ -8,10 +9,10 @@ from lotsize.studies.published.experiment import Figures, Sampling
 BOUNDS_ONLY: Sampling = {"replications": 0}
 
 
-def plan_for(problem: StochasticProblem, method: str = "published", sampling: Sampling = BOUNDS_ONLY) -> StochasticPlan:
-    plan = solve(problem, method, **sampling)
-    assert isinstance(plan, StochasticPlan)
-    return plan
+def plan_for(
+    problem: StochasticProblem, method: StochasticMethod = "published", sampling: Sampling = BOUNDS_ONLY
+) -> StochasticPlan:
+    return solve(problem, method, **sampling)
 
 
 def random_demand_figures(problem: StochasticProblem, sampling: Sampling, constant: float = 0.0) -> Figures:
@@ -29,5 +30,6 @@ def random_demand_figures(problem: StochasticProblem, sampling: Sampling, consta
 
 def cost_figures(plan: StochasticPlan, constant: float = 0.0) -> Figures:
     assert plan.cost is not None
-    cost, bound = plan.cost + constant, plan.lower_bound + constant
+    cost = plan.cost + constant
+    bound = plan.lower_bound + constant
     return {"cost": cost, "half_width": plan.cost_half_width, "gap": cost / bound - 1 if bound else plan.gap}

@@ -30,7 +30,7 @@ def as_column(profile: Floats) -> Floats:
 def state_weights(problem: StochasticProblem) -> Floats:
     """The share of the periods that count which is spent in each state."""
     system = System(problem)
-    visits = system.visits() * (system.timeline.period < (problem.horizon or 1))
+    visits = system.visits() * system.starts_batch
     return np.asarray(np.bincount(system.timeline.state, visits, problem.state_count) / visits.sum())
 
 
@@ -57,9 +57,8 @@ def without_unit_costs(problem: StochasticProblem) -> StochasticProblem:
     """Drops the items' unit costs, and the common one where no decision can change what it adds up to."""
     is_fixed = problem.criterion == "average" and not np.ptp(problem.shared_profile("common_unit_cost"))
     columns = {"holding_cost": as_column(problem.holding_costs), "holding_rate": None, "unit_cost": None}
-    return edited(
-        problem, columns if "unit_cost" in problem.table else {}, **{"common_unit_cost": None} if is_fixed else {}
-    )
+    settings = {"common_unit_cost": None} if is_fixed else {}
+    return edited(problem, columns if "unit_cost" in problem.table else {}, **settings)
 
 
 def with_common_lead_time(problem: StochasticProblem, periods: int) -> StochasticProblem:
@@ -173,7 +172,7 @@ def _averaged(column: Floats | None, weights: Floats) -> Floats | None:
 
 
 def _widened(family: str) -> str:
-    """A Poisson law cannot take up more spread."""
+    """A Poisson distribution cannot take up more spread."""
     return "negative-binomial" if family == "poisson" else family
 
 

@@ -49,7 +49,8 @@ def _postponement(problem: StochasticProblem, values: Values) -> list[Case]:
 
 
 def _capacity(problem: StochasticProblem, values: Values) -> list[Case]:
-    current, mean = edits.limit_of(problem, "max_production"), edits.demand_moments(problem)[0].sum()
+    current = edits.limit_of(problem, "max_production")
+    mean = edits.demand_moments(problem)[0].sum()
     defaults = np.rint(mean * np.array([1.05, 1.1, 1.25, 1.5, 2]))
     if current is not None:
         spare = np.rint(mean + (current - mean) * np.array([0.5, 0.75]))
@@ -60,7 +61,8 @@ def _capacity(problem: StochasticProblem, values: Values) -> list[Case]:
 
 
 def _minimum(problem: StochasticProblem, values: Values) -> list[Case]:
-    current, mean = edits.limit_of(problem, "min_production"), edits.demand_moments(problem)[0].sum()
+    current = edits.limit_of(problem, "min_production")
+    mean = edits.demand_moments(problem)[0].sum()
     defaults = current * np.array([0, 0.25, 0.5, 0.75]) if current else mean * np.array([0.25, 0.5, 0.75, 0.9])
     levels = _checked(values, np.floor(defaults), "a number of units a period", 0, 1e15)
     return _limits("min_production", "minimum", current or 0, levels)
@@ -68,7 +70,9 @@ def _minimum(problem: StochasticProblem, values: Values) -> list[Case]:
 
 def _limits(key: str, noun: str, current: float, levels: list[float]) -> list[Case]:
     def label(level: float) -> str:
-        return f"{noun} {round(level, 1):,.10g}" if 0 < level < math.inf else f"no {noun}" + " limit" * bool(level)
+        if level == math.inf:
+            return f"no {noun} limit"
+        return f"{noun} {round(level, 1):,.10g}" if level else f"no {noun}"
 
     return _swept(current, levels, label, lambda problem, level: edits.with_limit(problem, key, level))
 
@@ -79,7 +83,8 @@ def _flexibility(problem: StochasticProblem, values: Values) -> list[Case]:
         raise InputError("flexibility needs a plant that the items share; set max_production or common_lead_time")
     early = Case("flexible, no common stage", change=lambda problem: edits.with_common_lead_time(problem, 0))
     dedicated = Case("dedicated plants", change=edits.with_dedicated_plants)
-    return [dedicated, *[early] * bool(problem.common_lead_time), Case("one flexible plant")]
+    flexible = Case("one flexible plant")
+    return [dedicated, early, flexible] if problem.common_lead_time else [dedicated, flexible]
 
 
 def _advance(problem: StochasticProblem, values: Values) -> list[Case]:
@@ -95,7 +100,7 @@ def _advance(problem: StochasticProblem, values: Values) -> list[Case]:
             "keep costs and limits the same in all periods, with mean demand between the limits"
         )
     notice = max(int(problem.list_lengths("advance").max()) - 1, 0)
-    # Past this, no order is a surprise within the lead times, or the order book outgrows the state space.
+    # Past this, no order is a surprise within the lead times, or the booked orders outgrow the state space.
     useful = max(problem.common_lead_time + int(problem.lead_times.max()) + 1 - notice, 1)
     defaults = np.unique(np.r_[np.linspace(-notice, 0, 5), np.linspace(0, useful, 5)].round())
     periods = _checked(values, defaults, f"a whole number from {-notice} to 100", -notice, 100, whole=True)

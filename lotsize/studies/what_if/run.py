@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from lotsize.base.arrays import Floats
 from lotsize.base.errors import InputError, suggestion
+from lotsize.catalog.registry import spec_of
 from lotsize.core.problem import Problem
 from lotsize.parallel.jobs import Task
 from lotsize.parallel.runner import Runner, run_tasks
 from lotsize.stochastic.planner import make_plan
 from lotsize.stochastic.problem import StochasticOptions, StochasticProblem
+from lotsize.stochastic.simulation.performance import Performance
 from lotsize.studies.what_if import edits
 from lotsize.studies.what_if.questions import QUESTIONS, Case, Question
 from lotsize.studies.what_if.result import WhatIf
@@ -35,18 +38,43 @@ def what_if(
 ) -> WhatIf:
     """Solve and simulate the cases that answer a question, and give each one's saving against the first.
 
-    `question` is postponement, capacity, minimum, flexibility, advance, seasons, correlation or service.
-    `values` replaces the question's own choice of cases. `options` are those of `solve`.
+    Parameters
+    ----------
+    problem
+        A problem whose model has what-if questions: one of random demand with shared capacity.
+    question
+        "postponement", "capacity", "minimum", "flexibility", "advance", "seasons", "correlation" or "service".
+    values
+        Replace the question's own choice of cases.
+    runner
+        Where the cases run; by default in this process.
+    **options
+        Those of `solve`.
+
+    Returns
+    -------
+    WhatIf
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> fan = {"name": "fan", "mean": [10, 30], "sd": 0, "holding_cost": 1, "backorder_cost": 19}
+    >>> problem = lotsize.StochasticProblem(items=[fan], max_production=24)
+    >>> what_if(problem, "capacity", [30]).rows[["case", "cost", "saving"]].round(2)
+              case  cost  saving
+    0  capacity 24   3.0     0.0
+    1  capacity 30   0.0     3.0
     """
-    if not isinstance(problem, StochasticProblem):
+    if not (isinstance(problem, Problem) and spec_of(problem).has_what_if):
         kind = f"the {problem.model} model" if isinstance(problem, Problem) else type(problem).__name__
         raise InputError(f"what-if takes a problem with random demand, not {kind}; study varies any problem's settings")
     if question not in QUESTIONS:
         raise InputError(f"unknown question '{question}'; {suggestion(str(question), QUESTIONS)}")
-    asked, chosen = QUESTIONS[question], problem.options(**options)
+    asked = QUESTIONS[question]
+    chosen = problem.options(**options)
     if chosen.method == "exact":
         raise InputError("method: what-if compares simulated policies; use best or published")
-    ground, notes = _common_ground(problem, asked)
+    ground, notes = _common_ground(cast(StochasticProblem, problem), asked)
     cases = asked.cases(ground, _numbers(values, question))
     if options.get("replications") == 0 and any(case.belief for case in cases):
         raise InputError(f"replications: only a simulation can answer '{question}'; use 2 or more")
@@ -55,8 +83,9 @@ def what_if(
     if pd.notna(error := rows["error"].iloc[0]):
         raise InputError(f"{cases[0].label}: {error}")
     rows = _with_savings(rows)
-    notes += [asked.note] * bool(asked.note) + _cautions(rows)
-    return WhatIf(question, ground, rows, (*problem.notes, *notes))
+    if asked.note:
+        notes.append(asked.note)
+    return WhatIf(question, ground, rows, (*problem.notes, *notes, *_cautions(rows)))
 
 
 def _numbers(values: Iterable[float] | None, question: str) -> list[float] | None:
@@ -82,7 +111,7 @@ def _common_ground(problem: StochasticProblem, question: Question) -> tuple[Stoc
             problem = problem.replace(discount=None)
             notes.append("Costs are not discounted, so no saving comes from paying later.")
         if (bare := edits.without_unit_costs(problem)) != problem:
-            kept = " of the items" * bool(np.any(bare.common_unit_cost))
+            kept = " of the items" if np.any(bare.common_unit_cost) else ""
             problem = bare
             notes.append(f"Unit costs{kept} are left out, since every case meets the same demand.")
     if problem.criterion != "average" and np.isnan(problem.table.numbers("initial_position")).all():
@@ -105,22 +134,34 @@ def _measure(task: Task) -> dict[str, Any]:
 
     if "_refusal" in task:
         raise InputError(task["_refusal"])
-    options, world = StochasticOptions(**task["_options"]), task["_world"]
-    plan = make_plan(task["_problem"], options.model_copy(update={"replications": 0}) if world else options)
-    played = simulate([plan], world, options.replications, options.seed)[0] if world else plan.simulation
-    row = {
-        "lower_bound": None if world else plan.lower_bound,
-        "approximate": plan.approximate and not world,
-        "converged": plan.converged,
+    options = StochasticOptions(**task["_options"])
+    if world := task["_world"]:
+        plan = make_plan(task["_problem"], options.model_copy(update={"replications": 0}))
+        [played] = simulate([plan], world, options.replications, options.seed)
+        row = _figures(played.cost, played.half_width, played, played.costs)
+        return row | {"lower_bound": None, "approximate": False, "converged": plan.converged}
+    plan = make_plan(task["_problem"], options)
+    runs = plan.simulated.costs if plan.simulated else np.empty(0)
+    row = _figures(plan.cost, plan.cost_half_width, plan.performance, runs)
+    return row | {"lower_bound": plan.lower_bound, "approximate": plan.approximate, "converged": plan.converged}
+
+
+def _figures(
+    cost: float | None, half_width: float | None, performance: Performance | None, runs: Floats
+) -> dict[str, Any]:
+    if performance is None:
+        return dict.fromkeys(_SIMULATED) | {"replications": 0, "runs": None}
+    return {
+        "cost": cost,
+        "cost_half_width": half_width,
+        "holding_cost": sum(part for name, part in performance.cost_split.items() if "holding" in name),
+        "backorder_cost": performance.cost_split["backorders"],
+        "fill_rate": performance.fill_rate,
+        "in_stock": 1 - performance.items["stockout_chance"].mean(),
+        "mean_stock": performance.items["mean_stock"].sum(),
+        "replications": len(runs),
+        "runs": runs[:_PAIRED_RUNS],
     }
-    if played is None:
-        return dict.fromkeys(_SIMULATED) | {"replications": 0, "runs": None} | row
-    items, split = played.items, played.cost_split
-    holding = sum(cost for name, cost in split.items() if "holding" in name)
-    figures = (played.cost, played.half_width, holding, split["backorders"], played.fill_rate)
-    stock = (1 - items["stockout_chance"].mean(), items["mean_stock"].sum())
-    runs = {"replications": played.replications, "runs": played.costs[:_PAIRED_RUNS]}
-    return dict(zip(_SIMULATED, figures + stock, strict=True)) | runs | row
 
 
 def _with_savings(rows: pd.DataFrame) -> pd.DataFrame:
@@ -137,17 +178,22 @@ def _half_width_between(one: Mapping[Any, Any], other: Mapping[Any, Any]) -> flo
     """Of the difference of two means. Runs with the same number share their random numbers, and their luck cancels."""
     if pd.isna(one["cost"]) or pd.isna(other["cost"]):
         return np.nan
-    runs = np.array(list(zip(one["runs"], other["runs"], strict=False))).T
-    counts, widths = np.array([(case["replications"], case["cost_half_width"]) for case in (one, other)]).T
-    shared = (
-        np.corrcoef(runs)[0, 1] * np.sqrt(counts.min() / counts.max()) if widths.all() and np.ptp(runs, 1).all() else 0
-    )
-    return float(np.sqrt(max(widths @ widths - 2 * shared * widths.prod(), 0))) * (one is not other)
+    if one is other:
+        return 0.0
+    widths = np.array([one["cost_half_width"], other["cost_half_width"]])
+    fewest, most = sorted([one["replications"], other["replications"]])
+    runs = np.array([case["runs"][:fewest] for case in (one, other)])
+    correlation = 0.0
+    if widths.all() and np.ptp(runs, axis=1).all():
+        correlation = np.corrcoef(runs)[0, 1] * np.sqrt(fewest / most)
+    return float(np.sqrt(max(widths @ widths - 2 * correlation * widths.prod(), 0)))
 
 
 def _cautions(rows: pd.DataFrame) -> list[str]:
     solved = rows[rows["error"].isna()]
     notes = ["Costs and savings are estimates from simulation; ± is the half-width of a saving's 95% interval."]
+    if solved["cost_half_width"].eq(0).all():
+        notes = ["These costs and savings have no sampling error."]
     if solved["cost"].isna().all():
         notes = ["Nothing was simulated: a saving here is the change in the lower bound, which is only an estimate."]
     for flags, words in (
