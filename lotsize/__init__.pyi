@@ -26,6 +26,7 @@ from .cyclic.problems import DistributionProblem as DistributionProblem
 from .cyclic.problems import FamiliesProblem as FamiliesProblem
 from .cyclic.problems import JointProblem as JointProblem
 from .cyclic.problems import SerialProblem as SerialProblem
+from .dynamic.plan import DynamicPlan as DynamicPlan
 from .dynamic.problem import DynamicProblem as DynamicProblem
 from .files.problem_file import save_problem as save_problem
 from .history.backtesting.result import Backtest as Backtest

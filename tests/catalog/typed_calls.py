@@ -4,7 +4,6 @@ from typing import assert_type
 
 import lotsize
 from lotsize.cyclic import CyclicPlan, GroupedPlan
-from lotsize.dynamic.plan import DynamicPlan
 from lotsize.reorder import ReorderPlan
 from lotsize.stochastic import StochasticPlan
 
@@ -21,7 +20,7 @@ def each_problem_gives_its_own_plan(
     assert_type(lotsize.solve(joint).intervals["bolt"], float)
     assert_type(lotsize.solve(serial, "exact", time_limit=5), CyclicPlan)
     assert_type(lotsize.solve(network, policy="nested"), lotsize.NetworkPlan)
-    assert_type(lotsize.solve(dynamic, "silver-meal"), DynamicPlan)
+    assert_type(lotsize.solve(dynamic, "silver-meal"), lotsize.DynamicPlan)
     assert_type(lotsize.solve(reorder, policy="triggered", seed=1), ReorderPlan)
     assert_type(lotsize.solve(stochastic, replications=0), StochasticPlan)
     assert_type(lotsize.solve(lotsize.load("problem.toml"), "exact", policy="nested"), lotsize.Plan)

@@ -56,7 +56,7 @@ def textbook_plan(problem: ReorderProblem, sales: Floats, options: Mapping[str, 
 def sendable(rule: Rule, plan: ReorderPlan, positions: Floats, due: Flags, season: int) -> Floats:
     """A rule's orders, within each supplier's minimum value. Ours fills a small order up or puts it off, as `buy` does.
 
-    Ours orders the items that are `due`. The others look at every item in every period, and wait until the order is large enough.
+    Ours orders the items that are `due`. The others look at every item in every period, and put a small order off.
     """
     if rule is plan:
         quantities = plan.order_quantities(positions, due, season)
