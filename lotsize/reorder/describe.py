@@ -151,7 +151,7 @@ def _season_table(plan: "ReorderPlan") -> pd.DataFrame:
 
 def notes(plan: "ReorderPlan") -> tuple[str, ...]:
     problem, table = plan.problem, plan.problem.table
-    live = problem.means.any(axis=1)
+    live = (plan.order_rates > 0) | plan.is_triggered[problem.group_index] & problem.means.any(axis=1)
     slack = np.where(plan.is_triggered[problem.group_index], _SIMULATED_SLACK, SOLVER_GAP)
     short = plan.service_level < table.numbers("service_level", 0) - slack
     short |= plan.fill_rate < table.numbers("fill_rate", 0) - slack

@@ -3,15 +3,18 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from lotsize.reorder.item import Item
 
-# With one season, a table of this many rows may have a demand as wide. More seasons get a few less.
+# The rows of a table whose demand is as wide as itself, and of one whose demand is narrow. Seasons get fewer.
 FULL_ROWS = 600
-MAX_ROWS = 8192
+MAX_ROWS = 4096
+_NO_OFFSETS = np.zeros(1)
 
 
 class Window(NamedTuple):
-    """Positions in units. The certificate says when they are too few, so a guess will do."""
+    """Positions in units, less their season's offset. A guess will do: the certificate says if it is too narrow."""
 
     low: float
     high: float
@@ -24,7 +27,7 @@ class Window(NamedTuple):
 class Sizes:
     """Rough sizes of an item's demand, from which windows and lots are guessed."""
 
-    __slots__ = ("item", "least", "mean", "most", "sd")
+    __slots__ = ("item", "lead_range", "least", "mean", "most", "offsets", "sd", "slack")
 
     def __init__(self, item: Item) -> None:
         means = item.mean.tolist()
@@ -32,9 +35,33 @@ class Sizes:
         self.sd = max(item.sd.tolist())
         # A normal demand is cut off at zero, which raises its mean.
         lift = max(0.4 * self.sd - max(means) / 2, 0) * (item.family == "normal")
-        self.least = min(means)
         self.mean = sum(means) / len(means) + lift
+        self.least = min(means)
         self.most = max(means) + lift
+        self.offsets, self.slack = _NO_OFFSETS, 0.0
+        self.lead_range = (self.mean * (item.lead + 1),) * 2
+        if len(means) > 1:
+            self._follow_seasons(lift)
+
+    def _follow_seasons(self, lift: float) -> None:
+        """Demand that swings far more than it scatters gets a table that moves with it, by `offsets`.
+
+        No demand may lead to a higher row, so an offset falls by no more than the least demand, less some `slack`
+        for rounding. `lead_range` is what is left of the least and the greatest demand over the lead time.
+        """
+        item = self.item
+        count = len(item.mean)
+        ahead = (item.mean + lift)[(np.arange(count)[:, None] + np.arange(item.lead + 1)) % count].sum(axis=1)
+        self.offsets = np.zeros(count)
+        self.slack = max(float(np.ptp(ahead)) / 200, 2 * item.pack)
+        fall = np.maximum(item.mean - 8 * item.sd - 1 - self.slack, 0)
+        if item.max_stock == math.inf and fall.any():
+            self.offsets = ahead.copy()
+            for season in range(2 * count - 1, -1, -1):
+                following = self.offsets[(season + 1) % count] + fall[season % count]
+                self.offsets[season % count] = min(self.offsets[season % count], following)
+            self.offsets -= self.offsets.min()
+        self.lead_range = (float((ahead - self.offsets).min()), float((ahead - self.offsets).max()))
 
     def cycle(self, setup: float) -> float:
         """About how many periods an order lasts."""
@@ -58,9 +85,9 @@ class Sizes:
         """No best position has an expected cost above the average one (Zheng and Federgruen, 1991)."""
         item = self.item
         cost = self.cost(review, setup)
-        periods = item.lead + (review + 1) / 2
-        high = min(self.most * periods + 1.1 * cost / item.holding + item.smallest + 1, item.max_stock)
-        low = min(self.least * periods, item.max_stock) - 1.1 * cost / item.backorder - item.smallest - item.pack
+        least, most = self.lead_range
+        high = min(most + self.most * (review - 1) / 2 + 1.1 * cost / item.holding + item.smallest + 1, item.max_stock)
+        low = min(least + self.least * (review - 1) / 2, item.max_stock) - 1.1 * cost / item.backorder - item.smallest
         return Window(low, high)
 
     def lot(self, window: Window) -> float:
@@ -69,7 +96,7 @@ class Sizes:
         width = window.high - window.low
         tail = 0.0 if item.family == "normal" else 30 * self.sd**2 / self.most
         spread = min(16 * self.sd + tail + (item.pack > 1) * item.pack, width)
-        least = max(math.sqrt(width * spread) * len(item.mean) ** 0.2 / FULL_ROWS, 2 * width / MAX_ROWS)
+        least = max(math.sqrt(width * spread) / FULL_ROWS, width / MAX_ROWS) * len(item.mean) ** 0.2
         if least <= 1:
             return 1.0
         if least >= item.pack:

@@ -19,16 +19,18 @@ from lotsize.reorder.kernels.tables import Outlook, Steps, tabulate
 # With packs, it matters what a large demand leaves of a pack, so its tail is followed this many lots further.
 _PACK_TAIL = 1024
 _MAX_WIDENINGS = 12
+# Only nearly certain demand takes so many rounds to settle. In lots the figures are approximate in any case.
+_ROUNDS, _ROUNDS_IN_LOTS = 1000, 60
 # A table keeps the item's usual lot until it would have this many times the rows that were meant.
 _MOST_STRETCH = 4
 
 
 class Tables(NamedTuple):
-    """The rows are `low`, `low + 1`... lots. If `capped`, the last one is the item's maximum stock."""
+    """By node, the rows are `lows`, `lows + 1`... lots. If `capped`, the last one is the item's maximum stock."""
 
     steps: Steps
     outlook: Outlook
-    low: int
+    lows: Ints
     rows: int
     capped: bool
     review: int
@@ -86,12 +88,12 @@ class ItemProgram:
         if not self.has_demand:
             return replace(NO_DEMAND, reorder_points=reorder_points, order_up_to=order_up_to)
         item = self.item
-        low = min(reorder_points.min(), min(order_up_to.min(), item.max_stock - item.pack) - item.smallest)
-        high = max(order_up_to.max() + item.pack, reorder_points.max() + item.smallest)
-        window = Window(low - item.pack - self.lot, high + self.lot)
-        tables = self._tables(review, window, first)
+        offsets = self.sizes.offsets[review_seasons(len(item.mean), review, first)]
+        low = np.minimum(reorder_points, np.minimum(order_up_to, item.max_stock - item.pack) - item.smallest)
+        high = np.maximum(order_up_to + item.pack, reorder_points + item.smallest)
+        tables = self._tables(review, Window((low - offsets).min(), (high - offsets).max()), first)
         up_to = np.rint((order_up_to + self._overshoot) / self.lot)
-        rows = np.array([np.minimum(np.floor(reorder_points / self.lot), up_to - 1), up_to]) - tables.low
+        rows = np.array([np.minimum(np.floor(reorder_points / self.lot), up_to - 1), up_to]) - tables.lows
         outcome = self._outcome(tables, rows.astype(np.int64), 0.0)
         return replace(outcome, reorder_points=reorder_points, order_up_to=order_up_to)
 
@@ -127,22 +129,22 @@ class ItemProgram:
             above = not rises_above or lost_above > allowed or cramped
             if not (below or above):
                 break
-            window = Window(tables.low * self.lot, window.high).widened(below, above)
+            window = window.widened(below, above)
         return Solution(tables, after, levels, bound / (nodes * review) if rises_below and rises_above else 0.0)
 
     def in_units(self, tables: Tables, levels: Ints) -> tuple[Floats, Floats]:
         """A row stands for the positions within half a lot of it."""
         if self.lot == 1:
-            lots = levels + float(tables.low)
+            lots = levels + tables.lows.astype(float)
             return lots[0], lots[1]
-        reorder_points = np.floor((levels[0] + tables.low + 0.5) * self.lot)
-        up_to = np.minimum(np.rint((levels[1] + tables.low) * self.lot - self._overshoot), self.item.max_stock)
+        reorder_points = np.floor((levels[0] + tables.lows + 0.5) * self.lot)
+        up_to = np.minimum(np.rint((levels[1] + tables.lows) * self.lot - self._overshoot), self.item.max_stock)
         return np.minimum(reorder_points, up_to - 1), up_to
 
     def values_at(self, solution: Solution, node: int, positions: Floats) -> Floats:
         """F at any positions. Below the table each unit is owed for a review; above it, each waits for all before."""
         item, tables, values = self.item, solution.tables, solution.values[node]
-        known = (tables.low + np.arange(tables.rows)) * self.lot
+        known = (tables.lows[node] + np.arange(tables.rows)) * self.lot
         below, above = np.maximum(known[0] - positions, 0), np.maximum(positions - known[-1], 0)
         slope = max(values[-1] - values[-2], 0) / self.lot
         outside = item.backorder * tables.review * below + above * (slope + item.holding * above / (2 * self.mean))
@@ -176,28 +178,41 @@ class ItemProgram:
         lot = needed if needed > _MOST_STRETCH * self._usual_lot else self._usual_lot
         if lot != self.lot:
             self._use_lot(lot)
-        high = math.ceil(window.high / self.lot)
-        low = min(math.floor(window.low / self.lot), high - 2 * self.pack - self.smallest - 1)
         seasons = review_seasons(len(item.mean), review, first)
-        steps, outlook = self._tabulate(seasons, review, low, high - low + 1)
-        return Tables(steps, outlook, low, high - low + 1, high * self.lot >= item.max_stock, review)
+        shifts, most = np.zeros(len(seasons), np.int64), window.high + self.lot
+        if len(item.mean) > 1:
+            offsets, unit = self.sizes.offsets[seasons], self.lot * self.pack
+            shifts += (offsets // unit).astype(np.int64) * self.pack * (unit <= self.sizes.slack)
+            most += (offsets - shifts * self.lot).max()
+        high = math.ceil(min(most, item.max_stock) / self.lot)
+        low = min(math.floor(window.low / self.lot) - self.pack - 1, high - 2 * self.pack - self.smallest - 1)
+        steps, outlook = self._tabulate(seasons, review, low + shifts, high - low + 1)
+        return Tables(steps, outlook, low + shifts, high - low + 1, high * self.lot >= item.max_stock, review)
 
-    def _tabulate(self, seasons: Ints, review: int, low: int, rows: int) -> tuple[Steps, Outlook]:
-        top = self._needed_top(low + rows, rows)
+    def _tabulate(self, seasons: Ints, review: int, lows: Ints, rows: int) -> tuple[Steps, Outlook]:
+        ends = lows.tolist()
+        top = self._needed_top(max(ends) + rows, rows + max(ends) - min(ends))
         self._reach(top)
-        return tabulate(*self._lattice, seasons, self.item.lead, review, low, rows, self.pack, top)
+        return tabulate(*self._lattice, seasons, self.item.lead, review, lows, rows, self.pack, top)
 
     def _allowance(self, tables: Tables) -> Floats:
         item, extra = self.item, margin(self.item.lead)
-        _, wider = self._tabulate(np.arange(len(item.mean)), 1, tables.low - extra, tables.rows + 2 * extra)
+        _, wider = self._tabulate(np.arange(len(item.mean)), 1, tables.lows - extra, tables.rows + 2 * extra)
         return (item.holding + item.backorder) * self.lot * rounding_allowance(wider.covered, item.lead)
 
     def _outcome(self, tables: Tables, levels: Ints, bound: float) -> Outcome:
         review, nodes = tables.review, levels.shape[1]
         quantity = max((levels[1, 0] - levels[0, 0]), self.smallest) * self.lot
         long_cycles = nodes == 1 or 2 * quantity > self.mean * nodes * review
-        visits, ordering = occupancy(tables.steps, levels, self.smallest, tables.rows, long_cycles)
+        rounds = _ROUNDS if self.lot == 1 else _ROUNDS_IN_LOTS
+        visits, ordering = occupancy(tables.steps, levels, self.smallest, tables.rows, long_cycles, rounds)
         stock, backlog, covered, late = averages(visits, tables.outlook)
+        if self.lot > 1:
+            # In lots, the cumulative probability at a row is the average from there to the next row.
+            stocked = tables.lows[:, None] + np.arange(1, tables.rows) > 0
+            covered -= (
+                (visits[:, 1:] * stocked * np.diff(tables.outlook.covered)).sum() * (1 - 1 / self.lot) / (2 * nodes)
+            )
         return Outcome(
             *self.in_units(tables, levels),
             ordering,
@@ -211,7 +226,7 @@ class ItemProgram:
         )
 
     def _is_short(self, outcome: Outcome) -> bool:
-        """A service level stands for a backorder cost. Meeting it is cheapest, unless a maximum stock is in the way."""
+        """A service level stands for a backorder cost. Meeting it is cheapest, except under a maximum stock."""
         item = self.item
         level = item.service_level if item.max_stock == math.inf else 0.0
         return min(outcome.service_level - level, outcome.fill_rate - item.fill_rate) < -ROUND_OFF

@@ -42,7 +42,7 @@ def _item_rule(program: ItemProgram, share: float, major: float) -> tuple[tuple[
     rows = levels_of(solution.values, item.setup, program.pack, program.smallest)
     reorder_points, up_to = program.in_units(solution.tables, rows)
     # From this depth on, the item triggers an order by itself.
-    deepest = reorder_points.max() - solution.tables.low * program.lot + 2 * major / item.backorder
+    deepest = (reorder_points - solution.tables.lows * program.lot).max() + 2 * major / item.backorder
     depths = DEPTHS[: DEPTHS.searchsorted(deepest) + 2]
     gains = np.empty((len(up_to), len(depths)))
     for season, row in enumerate(gains):

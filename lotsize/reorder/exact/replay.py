@@ -39,7 +39,7 @@ def replay(plan: ReorderPlan, seed: int) -> Replay:
     warm_up = periods // 2 + int(leads.max()) + int(reviews.max())
 
     points, up_to = plan.levels()
-    spread = np.maximum(up_to - points, rules.smallest) * problem.means.any(axis=1)
+    spread = np.maximum(up_to - points, rules.smallest) * (plan.order_rates > 0)
     net = np.minimum(points + 1 + np.floor(random.random((runs, count)) * spread), rules.max_stock)
     coming = np.zeros((leads.max() + 1, runs, count))
     on_order, covered, costs = np.zeros((runs, count)), np.zeros((runs, count)), np.zeros(runs)

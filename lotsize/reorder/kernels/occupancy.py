@@ -9,11 +9,12 @@ from lotsize.reorder.kernels.tables import Outlook, Steps, dot
 
 # Of the total probability that still moves in a round.
 TOLERANCE = 1e-10
-MAX_ROUNDS = 600
 
 
 @compiled
-def occupancy(steps: Steps, levels: Ints, smallest: int, rows: int, long_cycles: bool) -> tuple[Floats, Floats]:
+def occupancy(
+    steps: Steps, levels: Ints, smallest: int, rows: int, long_cycles: bool, rounds: int
+) -> tuple[Floats, Floats]:
     """By node: the probability of each row after ordering, and that of an order. The floor must lie at or below s.
 
     A round follows the item from one order to the next if `long_cycles`, and otherwise once through the seasons.
@@ -28,7 +29,7 @@ def occupancy(steps: Steps, levels: Ints, smallest: int, rows: int, long_cycles:
         for row in range(steps.pack):
             state[node, targets[node, row]] = 1 / (nodes * steps.pack)
     visits, ordered = np.zeros((nodes, rows)), np.zeros(nodes)
-    for done in range(MAX_ROUNDS):
+    for done in range(rounds):
         following = np.zeros((nodes, rows))
         if long_cycles:
             _next_orders(steps, targets, state, visits, ordered, following)

@@ -14,7 +14,7 @@ _NEGLIGIBLE = 1e-16
 class Steps(NamedTuple):
     """The demand from one review to the next, by node. Node `t + 1` follows node `t`, in a cycle.
 
-    `step[t, d]` is the probability of `d` lots, and is zero outside `span[t]`. `fold[t, d]` adds those of `d`,
+    `step[t, d]` is the probability of a drop by `d` rows, zero outside `span[t]`. `fold[t, d]` adds those of `d`,
     `d + pack`, `d + 2 * pack`... The lowest `pack` rows of a table are its floor: each stands for itself and for all
     the positions whole packs below it. `lump[t]` is the probability of the far tail, which `fold` spreads evenly.
     """
@@ -57,11 +57,12 @@ dot = compiled(_dot, fastmath=True)
 @compiled
 def tabulate(
     first: Ints, probabilities: Floats, mean: Floats, seasons: Ints, lead: int, review: int,
-    low: int, rows: int, pack: int, top: int,
+    lows: Ints, rows: int, pack: int, top: int,
 ) -> tuple[Steps, Outlook]:  # fmt: skip
-    """The tables for reviews in `seasons`, and `rows` positions from `low`. The first three arguments are a Lattice.
+    """The tables for reviews in `seasons`, each with `rows` positions from its entry of `lows`.
 
-    No demand is negative, so probabilities up to `top` and the mean give every figure exactly.
+    The first three arguments are a Lattice. No demand is negative, so probabilities up to `top` and the mean give
+    every figure exactly.
     """
     nodes = len(seasons)
     stock, backlog = np.zeros((nodes, rows)), np.zeros((nodes, rows))
@@ -70,6 +71,7 @@ def tabulate(
     span, lump = np.zeros((nodes, 2), np.int64), np.zeros(nodes)
     below, short = np.empty(rows), np.empty(rows)
     for node in range(nodes):
+        low = lows[node]
         start, total, total_mean = 0, np.ones(1), 0.0
         for periods in range(lead + review + 1):
             if periods:
@@ -77,9 +79,10 @@ def tabulate(
                 start, total = _added(start + first[season], total, probabilities[season], top)
                 total_mean += mean[season]
             if periods == review:
-                lump[node] = _fill_steps(start, total, pack, step[node], fold[node])
-                span[node, 0] = start
-                span[node, 1] = start + len(total)
+                drop = start + lows[(node + 1) % nodes] - low
+                lump[node] = _fill_steps(drop, total, pack, step[node], fold[node])
+                span[node, 0] = drop
+                span[node, 1] = drop + len(total)
             if periods < lead:
                 continue
             _shortage(start, total, total_mean, low, below, short)
