@@ -11,7 +11,7 @@ from lotsize.cyclic.base import CyclicOptions, CyclicProblem
 from lotsize.cyclic.costs import schedule_cost
 from lotsize.cyclic.families.integer_ratios import in_integer_ratios
 from lotsize.cyclic.kernels.star import Star
-from lotsize.cyclic.kernels.star_search import best_at_hub
+from lotsize.cyclic.kernels.star_search import integer_ratio_cost_at
 from lotsize.cyclic.plan import CyclicPlan
 from lotsize.cyclic.schedule import Solution
 
@@ -93,5 +93,4 @@ def _integer_ratio_cost(plan: CyclicPlan, search: Search, deadline: Deadline) ->
     assert isinstance(star, Star)
     if not (star.hub_setup or star.hub_shortest):
         return plan.cost
-    found = best_at_hub(star, plan.upstream_interval, problem.base_period, powers=False)
-    return found.cost if found else plan.cost
+    return integer_ratio_cost_at(star, plan.upstream_interval, problem.base_period)

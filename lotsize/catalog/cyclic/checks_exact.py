@@ -19,10 +19,11 @@ from lotsize.solvers import SolverStatus, solve_model
 # The most rows for each model, by interval class and by whether the base is fixed.
 MOST_ROWS = {
     ("power-of-two", True): 1_000,
-    ("power-of-two", False): 60,
+    ("power-of-two", False): 1_000,
     ("integer-ratio", True): 100,
-    ("integer-ratio", False): 12,
+    ("integer-ratio", False): 100,
 }
+MOST_ITEMS_IN_FREE_FAMILIES = {"power-of-two": 60, "integer-ratio": 12}
 MOST_RATIO = {True: 400, False: 64}
 MOST_RELAXED_ROWS = 1_000
 MOST_STRETCHES = 1_500
@@ -66,7 +67,10 @@ def against_model(plan: CyclicPlan, said_optimal: bool, seconds: float) -> Check
     problem, options = plan.problem, plan.options
     if problem.pack_sizes is not None:
         return Check(name, "skip", "it does not round to packs")
-    if (rows := _rows(plan)) > (limit := MOST_ROWS[options.intervals, bool(problem.base_period)]):
+    limit = MOST_ROWS[options.intervals, bool(problem.base_period)]
+    if problem.has_families and not problem.base_period:
+        limit = MOST_ITEMS_IN_FREE_FAMILIES[options.intervals]
+    if (rows := _rows(plan)) > limit:
         return Check(name, "skip", f"the problem has {rows:,} rows, and the limit is {limit:,}")
     ratio, scope = None, str(options.intervals)
     if options.intervals == "integer-ratio":

@@ -84,6 +84,19 @@ def best_at_hub(star: Star, hub: float, base: float | None, powers: bool) -> Int
     return _at_hub(star, hub, _divisors_around(round(hub / base)) if base else _integers_around)
 
 
+def integer_ratio_cost_at(star: Star, hub: float, base: float | None) -> float:
+    """The cost of `best_at_hub` in integer ratios, in one quick pass; infinite if there is no such plan."""
+    cost = star.hub_setup / hub
+    for part in star.in_parts(_NODES_AT_ONCE):
+        if base:
+            found = best_at_hub(part, hub, base, powers=False)
+            cost += found.cost if found else math.inf
+        else:
+            intervals = hub * INTEGERS.ratio(_best_steps(part, INTEGERS, hub))
+            cost += part.cost(hub, intervals) if (intervals >= part.shortest * (1 - LIMIT_SLACK)).all() else math.inf
+    return cost
+
+
 def cheapest(candidates: Iterable[Intervals | None]) -> Intervals | None:
     return min(filter(None, candidates), key=lambda candidate: candidate.cost, default=None)
 

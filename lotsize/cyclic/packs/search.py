@@ -23,7 +23,7 @@ from lotsize.cyclic.packs.cost import PackedRows
 # Pairs of a hub interval and a row: in all, and at once.
 _MOST_PAIRS = 300_000
 _PAIRS_AT_ONCE = 50_000
-_FEWEST_HUBS = 4
+_FEWEST_HUBS = 6
 # How far a row walks from its ideal ratio, and the hub from its ideal interval, by whether the base is fixed.
 _MOST_STEPS = {True: 256, False: 3}
 _MOST_OCTAVES = {True: 16, False: 3}
@@ -102,7 +102,7 @@ class _Search:
 
     def promising_hubs(self, start: float, low: float, high: float, most: int) -> Floats:
         """A grid, and the hub intervals that put some row on a simple fraction of packs or on a limit."""
-        grid = np.geomspace(low, high, min(_GRID_POINTS, most // 2))
+        grid = np.geomspace(low, high, min(_GRID_POINTS, most) + 2)[1:-1]
         ideal = self.star.relax_at(start).nodes
         # The rows with the most to gain come first.
         gain = np.nan_to_num(self.rows.pack * self.rows.holding)
