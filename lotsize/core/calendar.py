@@ -20,6 +20,8 @@ from lotsize.core.result import Displayable
 
 TITLE = "Order calendar"
 MOST_GROUP_TABS = 100
+_TIMELINE_ROWS = 20
+_ORDERS_PER_ROW = 60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,6 +105,22 @@ class Calendar(Displayable):
             for label, rows in orders.groupby(orders[column].astype(str), sort=False):
                 sheets.append(Sheet(f"{column} {label}" if str(label).isdigit() else str(label), rows))
         return replace(shown, sheets=tuple(sheets))
+
+
+def charts_of_orders(
+    orders: pd.DataFrame, unit: str | None, of_cycle: Callable[[float | None], list[Chart]], horizon: float | None
+) -> list[Chart]:
+    """The listed orders, in place of the pictures of a cycle from time zero, whose dates would contradict them."""
+    timeless = [chart for chart in of_cycle(horizon) if chart.kind not in ("timeline", "lines")]
+    if orders.empty:
+        return timeless
+    names = orders["name"].unique()
+    shown = orders[orders["name"].isin(names[:_TIMELINE_ROWS])]
+    first = shown.groupby("name").head(_ORDERS_PER_ROW)
+    cuts = [f"The first {_TIMELINE_ROWS} of {len(names):,} to be ordered."] * (len(names) > _TIMELINE_ROWS)
+    cuts += [f"The first {_ORDERS_PER_ROW} orders of each."] * (len(first) < len(shown))
+    marks = pd.DataFrame({"series": first["name"], "x": first["time"], "y": first["quantity"]})
+    return [Chart("timeline", "Schedule", marks, f"{unit}s" if unit else "time", caption=" ".join(cuts)), *timeless]
 
 
 def read_span(

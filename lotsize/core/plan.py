@@ -5,6 +5,7 @@ import math
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import pandas as pd
 from lotsize.base.errors import InputError
 from lotsize.base.periods import days_since, to_dates
 from lotsize.base.tolerances import NEGLIGIBLE, ROUND_OFF
-from lotsize.core.calendar import Calendar, read_span
+from lotsize.core.calendar import Calendar, charts_of_orders, read_span
 from lotsize.core.display import Chart, Display
 from lotsize.core.mrp import Listing, OrderRules
 from lotsize.core.problem import FORMAT_VERSION, Problem, input_files
@@ -147,7 +148,8 @@ class Plan(Displayable):
             if listing.has_lead_times:
                 days = days_since(orders["arrives"].to_numpy(float), unit) - days_since(times, unit)
                 orders["arrives"] = dates + pd.to_timedelta(days, "D").as_unit("s")
-        return Calendar(self, self.problem, orders, length, first_day, self._charts, rules.options, listing.notes)
+        charts = partial(charts_of_orders, orders, unit, self._charts) if listing.shifted else self._charts
+        return Calendar(self, self.problem, orders, length, first_day, charts, rules.options, listing.notes)
 
     def _charts(self, horizon: float | None) -> list[Chart]:
         """The charts that go with a calendar. A model that can draw any length of time overrides this."""

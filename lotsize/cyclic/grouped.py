@@ -111,7 +111,9 @@ class GroupedPlan(Plan):
         if has_lead_times := "arrives" in orders:
             orders["arrives"] = orders["arrives"].fillna(orders["time"])
         notes = dict.fromkeys(note for listing in listings.values() for note in listing.notes)
-        return Listing(orders.sort_values("time", kind="stable", ignore_index=True), tuple(notes), has_lead_times)
+        shifted = any(listing.shifted for listing in listings.values())
+        orders = orders.sort_values("time", kind="stable", ignore_index=True)
+        return Listing(orders, tuple(notes), has_lead_times, shifted)
 
     def _details(self) -> dict[str, Any]:
         groups = {

@@ -32,6 +32,12 @@ def test_stock_and_lead_time_date_the_first_order():
     assert orders["arrives"].dt.strftime("%d %b").tolist() == ["25 Jan", "01 Feb"]
 
 
+def test_the_chart_of_a_calendar_shows_its_own_orders():
+    charts = lotsize.solve(joint({"on_hand": 35})).calendar(6, MONDAY).display().charts()
+    assert [chart.kind for chart in charts] == ["timeline", "bars"]
+    assert charts[0].data["x"].tolist() == [3, 4, 5]
+
+
 def test_what_is_on_order_counts_as_stock():
     calendar = lotsize.solve(joint({"on_hand": 5, "on_order": 20})).calendar(4)
     assert lines(calendar.orders, "a") == [[2, 5], [3, 10]]

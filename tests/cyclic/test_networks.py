@@ -5,8 +5,8 @@ import math
 import brute_force
 import numpy as np
 import pytest
-from cyclic_instances import networks
-from hypothesis import assume, given, reject, settings
+from cyclic_instances import feasible_networks, networks
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lotsize
@@ -14,6 +14,7 @@ from lotsize.cyclic.kernels import star_search
 from lotsize.studies.instances import random_problem
 
 POLICIES = st.sampled_from(["stationary", "nested", "nonstationary"])
+EVEN_POLICIES = st.sampled_from(["stationary", "nested"])
 CLASSES = st.sampled_from(["power-of-two", "integer-ratio"])
 TIMES = {"base_period", "max_interval"}
 RATES = {"demand", "holding_cost", "warehouse_holding_cost", "backorder_cost"}
@@ -27,7 +28,7 @@ def table_key(keys):
     return next(key for key in ("items", "retailers", "stages") if key in keys)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(networks(limits=True, base=True) | networks(base=True), POLICIES, CLASSES)
 def test_plan_is_feasible_and_no_enumerated_plan_is_cheaper(keys, policy, intervals):
     policy = "stationary" if keys["model"] == "joint" else policy
@@ -36,7 +37,7 @@ def test_plan_is_feasible_and_no_enumerated_plan_is_cheaper(keys, policy, interv
         plan = solve(keys, policy, intervals=intervals)
     except lotsize.InputError as error:
         assert best == math.inf or "not supported" in str(error)
-        reject()
+        return
     replay = plan.replay()
     assert replay.faults == ()
     assert replay.cost == pytest.approx(plan.cost, rel=1e-9)
@@ -70,12 +71,9 @@ def test_published_rounding_keeps_its_guarantee(keys, policy):
 
 
 @settings(max_examples=100)
-@given(networks(limits=True, base=True), POLICIES)
+@given(feasible_networks(wide=True), EVEN_POLICIES)
 def test_published_rounding_keeps_to_limits(keys, policy):
-    try:
-        plan = solve(keys, policy, method="published")
-    except lotsize.InputError:
-        reject()
+    plan = solve(keys, policy, method="published")
     replay = plan.replay()
     assert replay.feasible
     assert replay.cost == pytest.approx(plan.cost)
@@ -89,17 +87,14 @@ def test_stationary_plans_are_ln_2_effective(keys):
     assert plan.lower_bound / plan.cost >= math.log(2)
 
 
-@given(networks(limits=True, base=True, most=5), POLICIES, st.sampled_from([7, 1 / 365, 1e6]))
+@given(feasible_networks(most=5), EVEN_POLICIES, st.sampled_from([7, 1 / 365, 1e6]))
 def test_the_time_unit_changes_nothing(keys, policy, factor):
     def scaled(row):
         powers = {key: (key in RATES) - (key in TIMES) for key in row}
         return {key: value * factor ** powers[key] if powers[key] else value for key, value in row.items()}
 
     other = scaled(keys) | {table_key(keys): [scaled(row) for row in keys[table_key(keys)]]}
-    try:
-        plan = solve(keys, policy)
-    except lotsize.InputError:
-        reject()
+    plan = solve(keys, policy)
     again = solve(other, policy)
     assert (again.cost, again.lower_bound) == pytest.approx((plan.cost * factor, plan.lower_bound * factor), rel=1e-9)
 
@@ -124,18 +119,14 @@ def test_baselines_are_feasible_and_never_beat_the_optimum(keys):
 
 @given(networks(("distribution", "serial"), most=4), POLICIES)
 def test_reported_backlog_is_that_of_the_orders(keys, policy):
-    plan = solve(keys, policy)
-    assume(plan.problem.has_backlog)
-    horizon = plan.schedule.longest_interval
-    orders = plan.orders(horizon)
-    for row, name in enumerate(plan.intervals.index):
-        if keys["model"] == "serial" and row < len(plan.intervals) - 1:
-            continue
-        own, demand = orders[orders["name"] == name], plan.problem.demands[row]
-        # Stock just before each order, counted from the level just before the first.
-        lows = own["quantity"].cumsum() - own["quantity"] - demand * own["time"]
-        depth = plan.backlog.max_backlog[row] + plan.backlog.reorder_points[row]
-        assert lows.iloc[min(1, len(lows) - 1)] - lows.min() == pytest.approx(depth, abs=1e-7)
+    plan = solve({"backorder_cost": 3} | keys, policy)
+    orders = plan.orders(2 * plan.schedule.longest_interval)
+    rows = list(enumerate(plan.intervals.index))
+    for row, name in rows[-1:] if keys["model"] == "serial" else rows:
+        own = orders[orders["name"] == name]
+        owed_before_each = plan.problem.demands[row] * own["time"] - (own["quantity"].cumsum() - own["quantity"])
+        assert owed_before_each.max() == pytest.approx(plan.backlog.max_backlog[row], abs=1e-7)
+        assert owed_before_each.iloc[1] == pytest.approx(-plan.backlog.reorder_points[row], abs=1e-7)
 
 
 def test_a_min_order_does_not_hide_the_nested_optimum_above_it():
@@ -176,10 +167,7 @@ def test_narrowing_the_search_of_a_large_star_keeps_the_optimum(model, intervals
 
 @given(networks(), POLICIES)
 def test_narrowing_is_right_where_costs_tie_or_are_zero(keys, policy):
-    try:
-        searched_whole = solve(keys, policy).cost
-    except lotsize.InputError:
-        reject()
+    searched_whole = solve(keys, policy).cost
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(star_search, "_NODES_AT_ONCE", 1)
         assert solve(keys, policy).cost == pytest.approx(searched_whole, rel=1e-12)

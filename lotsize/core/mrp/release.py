@@ -22,11 +22,15 @@ _START_STEP = 1 / 32
 
 @dataclass(frozen=True)
 class Listing:
-    """Orders in time order, and what their reader should know. With lead times, `arrives` is a time too."""
+    """Orders in time order, and what their reader should know. With lead times, `arrives` is a time too.
+
+    `shifted` says that stock or lead times have moved the orders away from the plan's own cycle.
+    """
 
     orders: pd.DataFrame
     notes: tuple[str, ...] = ()
     has_lead_times: bool = False
+    shifted: bool = False
 
 
 def release_orders(
@@ -58,7 +62,8 @@ def release_orders(
     )
     # The model's own order of rows holds among those of one time.
     orders = orders.sort_index().sort_values("time", kind="stable", ignore_index=True)
-    return Listing(orders.drop(columns="node"), notes, "arrives" in orders)
+    shifted = supply.on_hand is not None or bool(supply.lead_time.any())
+    return Listing(orders.drop(columns="node"), notes, "arrives" in orders, shifted)
 
 
 def capacity_notes(names: Objects, batches: Floats, capacity: Floats | float) -> tuple[str, ...]:
