@@ -13,6 +13,7 @@ import pandas as pd
 
 from lotsize.base.periods import describe_interval
 from lotsize.base.printable import printable
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.display import Sheet
 
 EMPTY = "-"
@@ -63,7 +64,7 @@ def decimals_for(values: "pd.Series[Any]") -> int:
     """One number of decimals for a whole column, so that its figures line up."""
     sizes = np.abs(values.to_numpy(float, na_value=np.nan))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    if np.allclose(sizes, np.round(sizes), rtol=1e-9, atol=0) or sizes.min() >= 10_000:
+    if np.allclose(sizes, np.round(sizes), rtol=ROUND_OFF, atol=0) or sizes.min() >= 10_000:
         return 0
     return 2 if np.median(sizes) >= 1 else 4
 

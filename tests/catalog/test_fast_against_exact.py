@@ -97,7 +97,7 @@ def assert_same_optimum(problem, fast, exact):
     shown = problem.to_dict()
     assert isinstance(fast, Exception) == isinstance(exact, Exception), (shown, fast, exact)
     if isinstance(fast, Exception):
-        return
+        reject()
     assert exact.replay().faults == (), shown
     assert exact.status == "optimal", shown
     assert exact.cost <= fast.cost * (1 + 2e-6), shown
