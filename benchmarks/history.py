@@ -38,15 +38,16 @@ def bench_transactions(scale: int) -> Iterator[Row]:
     lines = _transactions(100_000 * scale)
     plain = lines[["Date", "SKU", "Quantity"]].assign(Date=lines["Date"].dt.normalize())
     cases = {
-        "date, item and quantity": (plain, {"missing": "zero"}),
-        "a shop's export with times of day, filtered": (lines, {"where": "Status != Cancelled"}),
+        "date, item and quantity, by the week": (plain, {"missing": "zero", "period": "week"}),
+        "date, item and quantity, by the day": (plain, {"missing": "zero"}),
+        "a shop's export, filtered, by the week": (lines, {"where": "Status != Cancelled", "period": "week"}),
     }
     with TemporaryDirectory() as folder:
         path = Path(folder, "sales.csv")
         for label, (frame, settings) in cases.items():
             frame.to_csv(path, index=False)
             peer = best_time(lambda: pd.read_csv(path))
-            seconds = best_time(lambda settings=settings: lotsize.fit(path, period="week", **settings))
+            seconds = best_time(lambda settings=settings: lotsize.fit(path, **settings))
             row = (
                 f"fit {len(frame):,} lines: {label}",
                 seconds,

@@ -14,8 +14,8 @@ from lotsize.catalog.registry import all_specs, spec_named
 from lotsize.core.problem import Problem
 from lotsize.core.stock.reader import StockOptions
 from lotsize.files.problem_file import PROBLEM_SUFFIXES, is_table
+from lotsize.history.fitting.inputs import FitOptions
 from lotsize.history.fitting.items import item_columns
-from lotsize.history.sales.history import HistoryOptions
 from lotsize.inspection.exports import history_reading, stock_reading
 from lotsize.inspection.kinds import KINDS, guess_kind
 from lotsize.inspection.problems import bom_reading, items_reading, model_reading
@@ -65,12 +65,12 @@ def inspect(source: Any, kind: str | None = None, model: str | None = None, **se
         source = source.to_frame(source.name or "sales")
     if not is_table(source) and (isinstance(source, Mapping) or str(source).lower().endswith(PROBLEM_SUFFIXES)):
         return _of_problem(source, settings | ({"model": model} if model else {}))
+    return _of_table(source, kind, model, settings)
+
+
+def _of_table(source: Any, kind: str | None, model: str | None, settings: dict[str, Any]) -> Inspection:
     types = [spec_named(model).problem_type] if model else [spec.problem_type for spec in all_specs()]
-    known = {
-        *StockOptions.model_fields,
-        *HistoryOptions.model_fields,
-        *(key for one in types for key in one.known_keys()),
-    }
+    known = {key for one in types for key in one.known_keys()} | {*StockOptions.model_fields, *FitOptions.model_fields}
     if unknown := sorted(settings.keys() - known):
         raise InputError(f"unknown key '{unknown[0]}'; {suggestion(unknown[0], sorted(known))}")
     format_keys = {key: value for key, value in settings.items() if key in TableFormat.model_fields}
@@ -126,6 +126,5 @@ def _of_problem(source: Any, overrides: Mapping[str, Any]) -> Inspection:
     files = [Path(source)] if isinstance(source, str | Path) else []
     title = f"{files[0] if files else 'The table'}, read as a problem of the {kind.model} model"
     files += [reading.raw.path for reading in readings if reading.raw.path]
-    return Inspection(
-        "problem", title, tuple(readings), f"It has {' and '.join(sizes)}.", tuple(faults), notes, tuple(files)
-    )
+    content = f"It has {' and '.join(sizes)}." if sizes else ""
+    return Inspection("problem", title, tuple(readings), content, tuple(faults), notes, tuple(files))

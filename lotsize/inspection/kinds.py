@@ -19,6 +19,7 @@ KINDS = {
 
 
 def guess_kind(raw: RawTable) -> str:
+    """A bill has components, open orders are still due, a history has sales by date, and a stock list has stock."""
     export = open_export(raw, raw.source, {}, [], {})
     meanings = {one.meaning for one in export.fields}
     if "component" in meanings or (meanings >= {"level", "name"} and "on_hand" not in meanings):

@@ -57,6 +57,13 @@ class Inspection(Displayable):
         What the file was read as: `items`, `history`, `stock`, `orders`, `bom` or `problem`.
     faults
         What would stop a command that reads it, each with its cure.
+
+    Examples
+    --------
+    >>> import lotsize
+    >>> found = lotsize.inspect(pd.DataFrame({"SKU": ["mug"], "On hand": [20], "At sea": [150]}))
+    >>> found.faults[0].split(";")[0]
+    "the figures in 'At sea' may change what to order"
     """
 
     kind: str
