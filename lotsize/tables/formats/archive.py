@@ -55,7 +55,7 @@ def open_archive(data: bytes, source: str) -> Archive:
     last_typed = {
         name: max(map(int, _XLSX_TYPED.findall(part)), default=0)
         for name, part in _xlsx_sheets(parts)
-        if _XLSX_FORMULA.search(part)
+        if _has_formulas(part)
     }
     return Archive(_repacked(data, parts, marked), last_typed=last_typed)
 
@@ -110,11 +110,18 @@ def _refuse_far_cells(sheet: bytes, source: str) -> None:
     refuse_large(source, height, max(numbers, default=1), STRAY_CELLS)
 
 
+def _has_formulas(sheet: bytes) -> bool:
+    return b"<f>" in sheet or b"<f " in sheet
+
+
 def _xlsx_marked(sheet: bytes, is_stale: bool) -> bytes:
     """The sheet with its errors, and its formulas that were never calculated, as text.
 
     A program that writes formulas without calculating them saves no result, or saves 0 and marks the book as stale.
     """
+    sheet = sheet.replace(b' t="e"', b' t="str"')
+    if not _has_formulas(sheet):
+        return sheet
     calculated = {cell["column"] for cell in _XLSX_FORMULA.finditer(sheet) if cell["result"] not in (None, b"", b"0")}
 
     def marked(cell: re.Match[bytes]) -> bytes:
@@ -124,7 +131,7 @@ def _xlsx_marked(sheet: bytes, is_stale: bool) -> bytes:
             return b'<c r="%s%s" t="str"><v>%s</v></c>' % (cell["column"], cell["row"], UNCALCULATED.encode())
         return cell[0]
 
-    return _XLSX_FORMULA.sub(marked, sheet).replace(b' t="e"', b' t="str"')
+    return _XLSX_FORMULA.sub(marked, sheet)
 
 
 def _ods_sheets(content: bytes) -> list[bytes]:

@@ -10,7 +10,7 @@ import numpy as np
 from lotsize.tables.columns import Column
 from lotsize.tables.dates import parse_date
 from lotsize.tables.headers.fields import Field
-from lotsize.tables.headers.meanings import DATES, LOOSE, QUANTITIES, names_a_pack, rank
+from lotsize.tables.headers.meanings import DATES, LOOSE, QUANTITIES, names_a_pack, ranks
 from lotsize.tables.numerals import CURRENCY_SIGNS
 
 # Discounts and rounding spoil a product on some lines. Chance explains it on far fewer than this share.
@@ -41,14 +41,15 @@ class Grade(NamedTuple):
 
 def graded(column: Column, fields: Sequence[Field], dates: Field | None) -> dict[Field, Grade]:
     """The fields that may be `column`. `dates` are those of the rows, if the table has a row for each item and date."""
-    ranks = {one: step for one in fields if (step := rank(one.label, column.name)) is not None}
-    if column.name == "pack_size" and not ranks:
+    steps = zip(fields, ranks((one.label for one in fields), column.name), strict=True)
+    headed = {one: step for one, step in steps if step is not None}
+    if column.name == "pack_size" and not headed:
         return {one: Grade(Fit.FITS, LOOSE) for one in fields if names_a_pack(one.label) and one.is_whole}
-    if list(ranks.values()) == [0]:
-        return dict.fromkeys(ranks, Grade(Fit.NAMED, 0))
+    if list(headed.values()) == [0]:
+        return dict.fromkeys(headed, Grade(Fit.NAMED, 0))
     grades = {}
-    for one, step in ranks.items():
-        rivals = [other for other in ranks if other is not one]
+    for one, step in headed.items():
+        rivals = [other for other in headed if other is not one]
         fit = _fit(one, column, step)
         if column.name in QUANTITIES and rivals and _is_revenue(one, rivals, fields):
             grades[one] = Grade(Fit.UNFIT, step)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import cached_property
 
 from lotsize.tables.columns import Column, HeaderUse, RawTable, TableFormat
 from lotsize.tables.headers.doubts import Doubts
@@ -16,18 +16,50 @@ from lotsize.tables.headers.words import read_header
 _MOST_RIVALS_SHOWN = 4
 
 
-@dataclass(frozen=True)
 class Matches:
     """The positions of each column's headers (several if they are numbered or combined), and the use of every header.
 
-    `questions` are about columns that may matter and would be skipped. `faults` leave a column unplaced.
+    `questions` are about columns that may matter and would be skipped. `faults` leave a column unplaced. The other
+    columns are judged only when asked for, since a table may have thousands.
     """
 
-    positions: dict[str, list[int]]
-    notes: list[str]
-    faults: list[str]
-    questions: list[str]
-    uses: tuple[HeaderUse, ...]
+    def __init__(self, matcher: "_Matcher", table_format: TableFormat, defaults: Mapping[str, object]) -> None:
+        self._matcher = matcher
+        self._table_format = table_format
+        self._defaults = defaults
+        self.positions = {name: [one.position for one in found] for name, found in matcher.placed.items() if found}
+
+    @cached_property
+    def _others(self) -> list[HeaderUse]:
+        matcher = self._matcher
+        names = dict.fromkeys(column.name for column in matcher.columns)
+        leftovers = Leftovers(Doubts(matcher.raw, matcher.fields, names, matcher.placed), self._table_format)
+        return [leftovers.judge(one) for one in matcher.free if one is not matcher.index]
+
+    @property
+    def uses(self) -> tuple[HeaderUse, ...]:
+        return tuple(sorted([*self._matcher.uses, *self._others], key=lambda use: use.position))
+
+    @property
+    def questions(self) -> list[str]:
+        return [use.reason for use in self._others if use.question]
+
+    @property
+    def faults(self) -> list[str]:
+        asked = " ".join(self.questions)
+        missing = [
+            _missing(self._matcher.raw, column)
+            for column in self._matcher.columns
+            if column.required and column.name not in self._defaults and column.name not in self.positions
+            if f"did you mean '{column.name}'" not in asked
+        ]
+        return self._matcher.faults + missing
+
+    @property
+    def notes(self) -> list[str]:
+        synonyms = self._matcher.synonyms
+        read = [f"Read {', '.join(synonyms)}."] if synonyms else []
+        return read + skipped_notes([use for use in self.uses if use.column is None])
 
 
 def match_headers(
@@ -37,22 +69,7 @@ def match_headers(
     matcher = _Matcher(raw, columns, table_format)
     matcher.by_words_and_cells()
     matcher.untitled_names()
-    placed = {name: found for name, found in matcher.placed.items() if found}
-    doubts = Doubts(raw, matcher.fields, dict.fromkeys(column.name for column in columns), matcher.placed)
-    leftovers = Leftovers(doubts, table_format)
-    others = [leftovers.judge(one) for one in matcher.free if one is not matcher.index]
-    questions = [use.reason for use in others if use.question]
-
-    faults = matcher.faults
-    for column in columns:
-        is_missing = column.required and column.name not in defaults and column.name not in placed
-        if is_missing and not any(f"mean '{column.name}'" in question for question in questions):
-            faults.append(_missing(raw, column))
-    uses = tuple(sorted([*matcher.uses, *others], key=lambda use: use.position))
-    notes = [f"Read {', '.join(matcher.synonyms)}."] if matcher.synonyms else []
-    notes += skipped_notes([use for use in uses if use.column is None])
-    positions = {name: [one.position for one in found] for name, found in placed.items()}
-    return Matches(positions, notes, faults, questions, uses)
+    return Matches(matcher, table_format, defaults)
 
 
 class _Matcher:

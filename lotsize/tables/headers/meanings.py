@@ -1,5 +1,6 @@
 """What a header may stand for, going by its words alone."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 from lotsize.tables.headers.vocabulary import Phrase, Vocabulary, vocabulary
@@ -21,12 +22,21 @@ LABELS |= {"level", "location", "status", "order_number", "customer"}
 
 def rank(text: str, name: str) -> int | None:
     """How surely a header stands for the column `name`: the lower, the surer. None if it does not."""
-    header = read_header(text)
-    own = read_header(name)
+    return ranks([text], name)[0]
+
+
+def ranks(texts: Iterable[str], name: str) -> list[int | None]:
+    """The `rank` of several headers."""
+    known = vocabulary()
+    own = read_header(name, known)
+    return [_rank(read_header(text, known), name, own, known) for text in texts]
+
+
+def _rank(header: Header, name: str, own: Header, known: Vocabulary) -> int | None:
     if header.key == own.key and not _in_other_units(header, name):
         return 0 if _given_units(header, name) == name else None
-    if name in vocabulary().columns:
-        return _ranks(header, vocabulary()).get(name)
+    if name in known.columns:
+        return _columns_meant(header, known).get(name)
     return 1 if header.stem in (own.key, "".join(own.words)) else None
 
 
@@ -36,8 +46,8 @@ def meaning(text: str) -> str | None:
     >>> meaning("Supplier MOQ"), meaning("Qté en transit"), meaning("Colour")
     ('min_order', 'in_transit', None)
     """
-    ranks = _ranks(read_header(text), vocabulary())
-    return min(ranks, key=ranks.__getitem__, default=None)
+    steps = _columns_meant(read_header(text), vocabulary())
+    return min(steps, key=steps.__getitem__, default=None)
 
 
 def is_known_header(text: str) -> bool:
@@ -46,12 +56,13 @@ def is_known_header(text: str) -> bool:
 
 def mentions(text: str, name: str) -> bool:
     """Whether a header has a word that hints at the column or topic `name`, whatever else it says."""
-    return _longest(text, vocabulary().topics.get(name, [])) > 0
+    return _longest(read_header(text), vocabulary().topics.get(name, [])) > 0
 
 
 def cued(text: str) -> list[str]:
     """The columns that a header hints at most strongly: by the longest cue."""
-    lengths = {name: _longest(text, cues) for name, cues in vocabulary().cues.items()}
+    header = read_header(text)
+    lengths = {name: _longest(header, cues) for name, cues in vocabulary().cues.items()}
     longest = max(lengths.values())
     return [name for name, length in lengths.items() if length == longest > 0]
 
@@ -59,8 +70,9 @@ def cued(text: str) -> list[str]:
 def is_harmless(text: str) -> bool:
     """Whether a header plainly names something that changes no plan, such as a weight or a barcode."""
     known = vocabulary()
-    cue = max(_longest(text, cues) for name, cues in known.cues.items() if name in COUNTS or name == "lead_time")
-    return _longest(text, known.lists["harmless"]) >= max(cue, 1)
+    header = read_header(text, known)
+    cue = max(_longest(header, cues) for name, cues in known.cues.items() if name in COUNTS or name == "lead_time")
+    return _longest(header, known.lists["harmless"]) >= max(cue, 1)
 
 
 def names_a_pack(text: str) -> bool:
@@ -74,8 +86,8 @@ def says_inactive(cell: str) -> bool:
     return read_header(cell).core in vocabulary().lists["inactive"]
 
 
-def _longest(text: str, phrases: list[Phrase]) -> int:
-    words = set(read_header(text).words)
+def _longest(header: Header, phrases: list[Phrase]) -> int:
+    words = set(header.words)
     return max((len(phrase) for phrase in phrases if phrase <= words), default=0)
 
 
@@ -93,7 +105,7 @@ def _in_other_units(header: Header, name: str) -> bool:
 
 
 @lru_cache(maxsize=20_000)
-def _ranks(header: Header, known: Vocabulary) -> dict[str, int]:
+def _columns_meant(header: Header, known: Vocabulary) -> dict[str, int]:
     """The rank of every column that has a phrase for all of the header's core, and no word that the header lacks."""
     words = set(header.words) - known.fillers
     if not header.core <= known.known:
@@ -108,9 +120,9 @@ def _ranks(header: Header, known: Vocabulary) -> dict[str, int]:
                     found.append((name, phrase, step + LOOSE * (bool(extra) + header.translated)))
     # "Stock (on order)" is not "stock".
     longest = max((len(phrase - header.core) for _, phrase, _ in found), default=0)
-    ranks: dict[str, int] = {}
+    steps: dict[str, int] = {}
     for name, phrase, step in found:
         meant = _given_units(header, name)
         if len(phrase - header.core) == longest and not _in_other_units(header, meant):
-            ranks[meant] = min(step, ranks.get(meant, step))
-    return ranks
+            steps[meant] = min(step, steps.get(meant, step))
+    return steps

@@ -49,7 +49,7 @@ class Header:
     multiple: bool
 
 
-def read_header(text: str) -> Header:
+def read_header(text: str, known: Vocabulary | None = None) -> Header:
     """
     >>> header = read_header("Annual Usage (units)")
     >>> header.stem, header.time_unit
@@ -57,7 +57,7 @@ def read_header(text: str) -> Header:
     >>> read_header("QTYORDERED").words, read_header("Mindestbestellmenge").words
     (('quantity', 'ordered'), ('minimum', 'order', 'quantity'))
     """
-    return _read_header(text, vocabulary())
+    return _read_header(text, known or vocabulary())
 
 
 @lru_cache(maxsize=20_000)
