@@ -35,9 +35,11 @@ def build(problem: ReorderProblem, backorder_costs: Floats | None = None) -> Any
         items[row] = direct(problem, row, backorder_costs[row])
         size += int((items[row].moves >= _LEAST_PROBABILITY).sum())
         if size > MAX_COEFFICIENTS:
-            raise TooLarge(f"the linear program would have more than {MAX_COEFFICIENTS:,} coefficients")
+            raise TooLarge(
+                f"the linear program would have more than {MAX_COEFFICIENTS:,} coefficients; take fewer items"
+            )
 
-    model = pyo.ConcreteModel("reorder")
+    model = pyo.ConcreteModel("reorder", doc="The file's optimum is the lower bound, not the cost of a plan.")
     model.orders = pyo.Var(range(len(problem.groups)), within=pyo.NonNegativeReals)
     model.item = pyo.Block(list(items))
     terms = [float(major) * model.orders[group] for group, major in enumerate(problem.major_costs)]

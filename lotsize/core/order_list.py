@@ -13,12 +13,16 @@ from lotsize.core.display import Sheet
 NO_VENDOR = "(no supplier)"
 # Nobody finds a tab among more than these, and each costs time and memory.
 MAX_TABS = 500
+# Enough for any price, and few enough to drop the round-off of a sum.
+_DIGITS = 8
 _FIRST = ("vendor", "name", "description", "quantity", "price", "line_value", "arrival")
 
 
 def priced(lines: pd.DataFrame) -> pd.DataFrame:
     """The lines with their `line_value`, and the columns in a buyer's order. Each supplier's lines stand together."""
-    lines = lines.assign(line_value=lines["quantity"] * lines["price"])
+    values = (lines["quantity"] * lines["price"]).astype(float)
+    # To the cent, as on an invoice, unless the prices are so small that they must be in larger units of money.
+    lines = lines.assign(line_value=values.round(2).where(values >= 1, values))
     first = [column for column in _FIRST if column in lines]
     rest = [column for column in lines if column not in _FIRST]
     return lines[first + rest].sort_values("vendor", kind="stable", ignore_index=True)
@@ -30,7 +34,7 @@ def order_totals(lines: pd.DataFrame) -> pd.DataFrame:
     totals = {
         "lines": orders.size(),
         "units": orders["quantity"].sum(),
-        "order_value": orders["line_value"].sum(min_count=1),
+        "order_value": orders["line_value"].sum(min_count=1).round(_DIGITS),
     }
     return pd.DataFrame(totals).reset_index()
 
@@ -54,7 +58,11 @@ def supplier_sheets(lines: pd.DataFrame) -> tuple[Sheet, ...]:
         return ()
     unnamed = NO_VENDOR if (lines["vendor"] != "").any() else "Order"
     orders = priced(lines).groupby("vendor", sort=False)
-    return tuple(Sheet(str(vendor) or unnamed, _with_total(order)) for vendor, order in orders)
+    return tuple(Sheet(_title(str(vendor)) or unnamed, _with_total(order)) for vendor, order in orders)
+
+
+def _title(vendor: str) -> str:
+    return f"Supplier {vendor}" if vendor.isdecimal() else vendor
 
 
 def _with_total(order: pd.DataFrame) -> pd.DataFrame:
@@ -64,5 +72,6 @@ def _with_total(order: pd.DataFrame) -> pd.DataFrame:
         return order.drop(columns=["price", "line_value"]).reset_index(drop=True)
     order = order.reset_index(drop=True).reindex(np.arange(len(order) + 1))
     label = "Order value" if values.notna().all() else "Order value, without unpriced lines"
-    order.loc[len(order) - 1, ["item", "line_value"]] = [label, values.sum()]
+    order.loc[len(order) - 1, ["item", "line_value"]] = [label, round(values.sum(), _DIGITS)]
+    order.attrs["has_total"] = True
     return order

@@ -63,7 +63,10 @@ class Workbook:
             _write(tab, row, 1, value, wrapped)
 
     def add_table(self, sheet: Sheet, time_unit: str | None = None, raw_headers: bool = False) -> None:
-        """A table with a frozen, filtered header that repeats on each printed page."""
+        """A table with a frozen, filtered header that repeats on each printed page.
+
+        If the frame's `attrs` has `has_total`, its last row is bold, and stays put when the others are sorted.
+        """
         if len(sheet.frame) >= MAX_ROWS or len(sheet.frame.columns) > MAX_COLUMNS:
             size = f"{len(sheet.frame):,} rows and {len(sheet.frame.columns):,} columns"
             raise InputError(f"'{sheet.title}' has {size}, more than a worksheet holds; write a .csv file")
@@ -72,7 +75,8 @@ class Workbook:
         # A tab's name is cut short, so the printed page carries the whole title.
         tab.set_header("&L" + printable(sheet.title)[:100].replace("&", "&&") + "&RPage &P of &N")
         sample = text_table(sheet, None, 500).columns
-        formats = []
+        has_total = bool(sheet.frame.attrs.get("has_total"))
+        formats, total_formats = [], []
         for at, (name, values) in enumerate(sheet.frame.items()):
             header = str(name) if raw_headers else header_words(name)
             align = "right" if sample[at].numeric else "left"
@@ -81,16 +85,19 @@ class Workbook:
             number = _number_format(values, sheet.formats.get(str(name)))
             indent = int(align == "left")
             formats.append(self._format(num_format=number, align=align, indent=indent, text_wrap=width > WIDEST_COLUMN))
+            if has_total:
+                total_formats.append(self._format(num_format=number, align=align, indent=indent, bold=True))
             tab.set_column(at, at, min(width, WIDEST_COLUMN))
         for row, cells in enumerate(sheet.frame.itertuples(index=False, name=None), start=1):
             if row % 10_000 == 0:
                 report_progress(f"Writing {sheet.title}", row, len(sheet.frame))
+            styles = total_formats if has_total and row == len(sheet.frame) else formats
             for at, cell in enumerate(cells):
-                _write(tab, row, at, cell, formats[at])
+                _write(tab, row, at, cell, styles[at])
         tab.freeze_panes(1, 0)
         tab.repeat_rows(0)
         if formats:
-            tab.autofilter(0, 0, len(sheet.frame), len(formats) - 1)
+            tab.autofilter(0, 0, len(sheet.frame) - has_total, len(formats) - 1)
         if len(formats) > 6:
             tab.set_landscape()
 
@@ -145,7 +152,9 @@ def _number_format(values: "pd.Series[Any]", style: str | None) -> str:
     if style == "percent":
         return "0.00%"
     if is_numeric(values):
-        return f"#,##0.{'0' * decimals_for(values)}".rstrip(".")
+        decimals = decimals_for(values)
+        # A price is sent as it is, so that quantity times price gives the line's value.
+        return f"#,##0.{'0' * decimals}{'##' * (values.name == 'price' and decimals == 2)}".rstrip(".")
     kind = pd.api.types.infer_dtype(values)
     # In a cell formatted as text, "007" and "=1+1" survive an edit too.
     return "yyyy-mm-dd" if kind in ("date", "datetime", "datetime64") else "@" if kind == "string" else "General"

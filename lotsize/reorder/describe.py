@@ -20,6 +20,8 @@ MIN_MAX_NOTE = (
 )
 _MOST_BARS = 15
 _MOST_LINES = 4
+# A lot of this many deviations of the demand to be covered adds about 1% to that deviation.
+_COARSE = 0.2
 # A simulated share of periods or of demand is not taken to miss its target by less than this.
 _SIMULATED_SLACK = 0.01
 _BASELINES = {
@@ -42,6 +44,7 @@ def describe(plan: "ReorderPlan", workbook: bool = False) -> Display:
         notes.append(MIN_MAX_NOTE)
     if problem.season_count > 1:
         sheets.append(Sheet("Levels by season", _season_table(plan)))
+        notes.append(f"The items' table has the levels of the coming period, season {problem.season_labels[0]}.")
     headline = f"{_rule(plan)} This costs {cost_words(plan)}. {proof(plan)}"
     parts = zip(
         ("supplier orders", "order lines", "holding", "backorders"), vars(plan.cost_split).values(), strict=True
@@ -156,6 +159,8 @@ def notes(plan: "ReorderPlan") -> tuple[str, ...]:
     short = plan.service_level < table.numbers("service_level", 0) - slack
     short |= plan.fill_rate < table.numbers("fill_rate", 0) - slack
     limited = np.isfinite(problem.rules.max_stock)
+    spread = problem.deviations.max(axis=1) * np.sqrt(problem.lead_times + plan.reviews)
+    coarse = plan.lots > np.maximum(_COARSE * spread, 1)
     cases = [
         (short & limited, "Service is below the target, as max_stock leaves too little room, for"),
         (short & ~limited, "Service is below the target for"),
@@ -164,15 +169,13 @@ def notes(plan: "ReorderPlan") -> tuple[str, ...]:
             live & (problem.holding_costs == 0),
             "An item that is free to hold is stocked as if it cost what the cheapest other does. That applies to",
         ),
-        (plan.lots > 1, "Large demand is counted in lots, so the cost is approximate, though the bound holds, for"),
+        (coarse, "Stock is counted in coarse lots, so cost and service are rough, though the bound holds, for"),
     ]
     found = [
         f"{text} {counted(int(rows.sum()), 'item')}: {listing(table.names[rows].tolist(), 5)}."
         for rows, text in cases
         if rows.any()
     ]
-    if problem.season_count > 1:
-        found.append(f"Levels follow the seasons. The first is the coming period, season {problem.season_labels[0]}.")
     if plan.gains:
         found.append("The cost and service of triggered orders are estimates from simulation, with a 95% interval.")
     if problem.min_order_values.any():

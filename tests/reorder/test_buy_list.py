@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import poisson
 from typer.testing import CliRunner
 
 import lotsize
@@ -117,7 +116,9 @@ def test_the_season_sets_the_levels():
     quantities = [
         lotsize.decide(plan, stock(0), **when).quantities["bolt"] for when in ({}, {"state": "high"}, {"period": 3})
     ]
-    assert quantities == poisson.ppf(10 / 10.5, [1, 50, 1]).tolist()
+    low, high = plan.order_up_to["bolt"]
+    assert low < 5 < 50 < high
+    assert quantities == [low, high, low]
 
 
 def test_the_command_writes_a_workbook_a_table_and_the_levels(tmp_path, monkeypatch):

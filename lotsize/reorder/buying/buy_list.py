@@ -80,7 +80,7 @@ class BuyList(Displayable):
         lines = self._table(rows, figures, vendor=True).assign(why=describe.reasons(self, rows))
         if problem.time_unit:
             lines["arrival"] = self.dates(problem.lead_times[rows])
-        return priced(lines.astype(dict.fromkeys(("quantity", "reorder_point", "order_up_to"), np.int64)))
+        return priced(lines)
 
     @property
     def orders(self) -> pd.DataFrame:
@@ -92,7 +92,8 @@ class BuyList(Displayable):
         rows = np.flatnonzero(now.short)
         rows = rows[np.lexsort((-now.short[rows], now.runs_out[rows]))]
         figures = {"on_hand": now.on_hand} | ({"owed": now.owed} if now.owed[rows].any() else {})
-        table = self._table(rows, figures | {"on_order": now.on_order, "short_by": now.short, "order_now": self.units})
+        figures |= {"on_order": now.on_order} | ({"due_later": now.later} if now.later[rows].any() else {})
+        table = self._table(rows, figures | {"short_by": now.short, "order_now": self.units})
         if self.plan.problem.time_unit:
             return table.assign(runs_out=self.dates(now.runs_out[rows]), earliest_arrival=self.dates(leads[rows]))
         return table.assign(runs_out_in_period=now.runs_out[rows] + 1, earliest_arrival_in_period=leads[rows] + 1)
@@ -153,7 +154,7 @@ class BuyList(Displayable):
             labels["description"] = problem.table["description"][rows]
         if vendor or problem.is_grouped:
             labels["vendor"] = problem.group_labels[rows] if problem.is_grouped else np.full(len(rows), "", object)
-        return pd.DataFrame(labels | {key: values[rows] for key, values in figures.items()})
+        return pd.DataFrame(labels | {key: _plain(values[rows]) for key, values in figures.items()})
 
 
 def make_buy_list(plan: ReorderPlan, stock: Table, season: int, due: Flags, today: datetime.date) -> BuyList:
@@ -163,6 +164,11 @@ def make_buy_list(plan: ReorderPlan, stock: Table, season: int, due: Flags, toda
     units, small_orders = keep_minimums(plan, now.position, needed, now.listed, season)
     files = (stock.path,) if stock.path else ()
     return BuyList(plan, today, season, now, due, needed, units, tuple(small_orders), stock.notes, files)
+
+
+def _plain(values: Floats) -> Floats | Ints:
+    """Whole numbers are written without decimals."""
+    return values.astype(np.int64) if (values == np.round(values)).all() else values
 
 
 def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:

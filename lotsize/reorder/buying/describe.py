@@ -46,7 +46,16 @@ def summary(buy: "BuyList") -> Display:
     sheets = tuple(Sheet(title, frame, {"review": "interval"}) for title, frame in tables.items() if len(frame))
     notes = (*problem.notes, *_notes(buy), *buy.notes, *plan.notes)
     title = f"Buy list for {buy.today}"
-    return Display(title, " ".join(sentences), facts, sheets, notes, lambda: _charts(buy), problem.time_unit)
+    return Display(
+        title,
+        " ".join(sentences),
+        facts,
+        sheets,
+        notes,
+        lambda: _charts(buy),
+        problem.time_unit,
+        leading_sheets=len(sheets),
+    )
 
 
 def workbook(buy: "BuyList") -> Display:
@@ -64,7 +73,7 @@ def reasons(buy: "BuyList", rows: Ints) -> list[str]:
     texts = []
     for row in rows.tolist():
         needed = buy.needed[row]
-        parts = ["runs out first" if now.short[row] else "at or below reorder point"] if needed else []
+        parts = ["runs out before it arrives" if now.short[row] else "at or below reorder point"] if needed else []
         if buy.units[row] > needed:
             parts.append(f"{'raised' if needed else 'added'} to reach the minimum order value")
         elif needed < lacking[row]:
@@ -102,14 +111,14 @@ def _notes(buy: "BuyList") -> list[str]:
         (waiting & buy.due & ~triggered, "At or below the reorder point, but no allowed order fits under max_stock"),
         (
             (now.later > 0) & low,
-            "Open orders are due too late to count; ask to bring them forward, and order less, for",
+            "Open orders come too late to count. If they can be brought forward, order less of",
         ),
     ]
     notes += [f"{text}: {listing(names[rows].tolist(), 5)}." for rows, text in cases if rows.any()]
     if len(buy.lines):
         notes.append("A line's forecast is the demand until the next review's order can arrive.")
-    if problem.season_count > 1:
-        notes.append(f"Today is in season {problem.season_labels[buy.season]} of {problem.season_count}.")
+    if buy.season:
+        notes.append(f"The levels are those of season {problem.season_labels[buy.season]}.")
     return notes
 
 

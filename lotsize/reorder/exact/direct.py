@@ -9,9 +9,12 @@ from scipy import signal, stats
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.errors import InputError
+from lotsize.base.words import listing
 from lotsize.reorder.problem import ReorderProblem
 
 MAX_POSITIONS = 1500
+MAX_SEASONS = 13
+_CURE = "count it in larger units or periods, or leave it out"
 _MAX_DEMAND = 20_000
 _TAIL = 1e-13
 
@@ -39,11 +42,12 @@ class Direct:
 def direct(problem: ReorderProblem, row: int, backorder: float) -> Direct:
     """Positions reach as far as a cost of two orders above the least, and no further up than a few EOQs."""
     holding, rules = problem.holding_costs[row], problem.rules
+    name = listing([problem.table.names[row]])
     if holding == 0:
-        raise TooLarge("an item that is free to hold has no best policy")
+        raise TooLarge(f"{name} is free to hold, so it has no best policy; give it a holding cost")
     seasons, lead = problem.season_count, int(problem.lead_times[row])
-    if (problem.means[row].max() + problem.deviations[row].max()) * (lead + 1) > MAX_POSITIONS or seasons > 13:
-        raise TooLarge("the demand is too large, or has too many seasons, to be written out")
+    if (problem.means[row].max() + problem.deviations[row].max()) * (lead + 1) > MAX_POSITIONS or seasons > MAX_SEASONS:
+        raise TooLarge(f"{name} has too much demand, or more than {MAX_SEASONS} seasons; {_CURE}")
     pairs = zip(problem.means[row], problem.deviations[row], strict=True)
     demands = [_probabilities(problem.distributions[row], mean, sd) for mean, sd in pairs]
     ahead = [
@@ -59,7 +63,7 @@ def direct(problem: ReorderProblem, row: int, backorder: float) -> Direct:
     below = min(both / backorder, 2 * math.sqrt(2 * both * most / backorder) + most) + 2 * spread
     low = int(min(*best, high) - below) - smallest - 2 * pack - 2
     if high - low >= MAX_POSITIONS:
-        raise TooLarge(f"an item has {high - low + 1:,} positions, and the limit is {MAX_POSITIONS:,}")
+        raise TooLarge(f"{name} has {high - low + 1:,} positions, and the limit is {MAX_POSITIONS:,}; {_CURE}")
 
     positions = np.arange(low, high + 1)
     costs, moves = np.empty((seasons, len(positions))), np.empty((seasons, len(positions), len(positions)))
@@ -87,5 +91,5 @@ def _probabilities(family: str, mean: float, sd: float) -> Floats:
     else:
         frozen = stats.nbinom(mean * mean / (variance - mean), mean / variance)
     if not (most := frozen.isf(_TAIL)) <= _MAX_DEMAND:
-        raise TooLarge("the demand has too long a tail to be written out")
+        raise TooLarge(f"an item's demand has a tail longer than {_MAX_DEMAND:,} units; {_CURE}")
     return np.asarray(np.diff(frozen.cdf(np.arange(most + 1) + 0.5), prepend=0, append=1))
