@@ -22,6 +22,7 @@ from lotsize.base.tolerances import ROUND_OFF
 from lotsize.cyclic.network.problem import NetworkOptions, NetworkProblem
 from lotsize.models.cyclic.intervals import Grid, Intervals, Span
 from lotsize.models.cyclic.products import add_whole, times
+from lotsize.models.cyclic.solution import chosen_multiple
 
 MOST_ROUTES = 3_000
 
@@ -83,9 +84,7 @@ def intervals_of(model: Any) -> Floats:
     problem = model.problem
     chosen = np.full(len(problem.table), np.inf)
     for name, row in model.row.items():
-        if any(used.value is None for used in row.uses.values()):
-            raise InputError("the model has no solution; solve it first, and look at the outcome's status")
-        chosen[problem.positions[name]] = max(row.multiples, key=lambda at: row.uses[at].value)
+        chosen[problem.positions[name]] = chosen_multiple(row)
     base = pyo.value(model.base)
     if not problem.base_period:
         multiples, limits = chosen[problem.used], (problem.shortest_intervals, problem.longest_intervals)

@@ -20,7 +20,8 @@ def worst_case(
     claims: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CLAIM]...", help="Claims, or their first words: rounding, families, chen. By default, all."
+            metavar="[CLAIM]...",
+            help="Claims, or their first words: rounding, network, families, chen. By default, all.",
         ),
     ] = None,
     trials: Annotated[int, typer.Option(help="Instances that the search solves for each claim.")] = 1000,

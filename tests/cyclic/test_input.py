@@ -50,7 +50,11 @@ FAMILIES = {
         (DEPOT | {"warehouse_holding_cost": 0}, {}, "no finite warehouse interval"),
         (DEPOT | {"backorder_cost": 1, "capacity": 9}, {"policy": "nonstationary"}, "not supported"),
         (SERIAL | {"pack_size": 2}, {}, "not supported in the serial model"),
-        (SERIAL | {"stages": [STAGE | {"capacity": 5}, STAGE | {"name": "b", "min_order": 6}]}, {}, r"\(b\).*upstream"),
+        (
+            SERIAL | {"stages": [STAGE | {"capacity": 5}, STAGE | {"name": "b", "min_order": 6}]},
+            {"policy": "nested"},
+            r"\(b\).*upstream",
+        ),
     ],
 )
 def test_refusals(keys, options, message):

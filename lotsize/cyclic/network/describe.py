@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from lotsize.base.periods import describe_interval
 from lotsize.base.tolerances import ROUND_OFF
 from lotsize.base.words import amount, counted, listing
 from lotsize.core.display import Chart, Display, Sheet, cost_split_chart
 from lotsize.core.plan import Status
+from lotsize.cyclic.describe import headline, how_often
 from lotsize.cyclic.network.picture import network_chart
 from lotsize.cyclic.network.schedule import NetworkSchedule
 
@@ -22,13 +22,7 @@ _NAMES_SHOWN = 5
 
 def describe(plan: "NetworkPlan") -> Display:
     problem, schedule, unit = plan.problem, plan.schedule, plan.problem.time_unit
-    headline = f"{_action(schedule)} This costs {amount(plan.cost)} per {unit or 'time unit'}."
-    if plan.gap is not None and plan.gap < ROUND_OFF:
-        headline += " No plan can cost less."
-    elif plan.gap is not None:
-        headline += (
-            f" No plan can cost less than {amount(plan.lower_bound)}, so it is within {plan.gap:.2%} of the best."
-        )
+    lead = headline(plan, f"Make or buy each item {how_often(schedule.intervals, unit)}.")
     split = plan.cost_split
     facts = {
         "Cost": f"{amount(plan.cost)} (setup {amount(split.setup)}, holding {amount(split.holding)})",
@@ -48,7 +42,7 @@ def describe(plan: "NetworkPlan") -> Display:
         sheets.append(Sheet("Shared setups", pd.DataFrame(shared), _FORMATS))
     title = f"Bill of materials: {counted(len(problem.table), 'item')}, {counted(len(problem.bill), 'line')}"
     notes = (*problem.notes, *plan.notes)
-    return Display(title, headline, facts, tuple(sheets), notes, lambda: _charts(plan), unit)
+    return Display(title, lead, facts, tuple(sheets), notes, lambda: _charts(plan), unit)
 
 
 def schedule_notes(schedule: NetworkSchedule) -> tuple[str, ...]:
@@ -73,25 +67,13 @@ def schedule_notes(schedule: NetworkSchedule) -> tuple[str, ...]:
     return tuple(text.format(listing(names[rows].tolist(), _NAMES_SHOWN)) for rows, text in remarks if rows.any())
 
 
-def _action(schedule: NetworkSchedule) -> str:
-    problem = schedule.problem
-    intervals = schedule.intervals[problem.used]
-    first, last = (describe_interval(length, problem.time_unit) for length in (intervals.min(), intervals.max()))
-    suffix = "" if problem.time_unit else " time units"
-    if first == last:
-        return f"Make or buy each item {first}{suffix}."
-    return f"Make or buy each item at its interval below, from {first} to {last}{suffix}."
-
-
 def _status(plan: "NetworkPlan") -> str:
-    kind = f"{plan.options.policy} power-of-two plan"
     if plan.options.method == "eoq":
         return "each item at its own EOQ, rounded to a power of two"
     if plan.status is Status.OPTIMAL:
-        return f"optimal: the cheapest {kind}"
-    if plan.status is Status.TIME_LIMIT:
-        return f"the best {kind} found within the time limit, not proven"
-    return f"{kind}, not proven the cheapest"
+        return f"optimal among {plan.plan_class}"
+    late = "the best found within the time limit, " * (plan.status is Status.TIME_LIMIT)
+    return f"{late}not proven the cheapest among {plan.plan_class}"
 
 
 def _items(schedule: NetworkSchedule) -> pd.DataFrame:

@@ -89,6 +89,11 @@ class NetworkPlan(Plan):
         return pd.Series(self.schedule.intervals, pd.Index(self.problem.table.names, name="name"), name="interval")
 
     @property
+    def plan_class(self) -> str:
+        """The plans among which `status` says whether this one is the cheapest."""
+        return f"{self.options.policy} power-of-two plans{' on the base period' * bool(self.problem.base_period)}"
+
+    @property
     def cost_split(self) -> CostSplit:
         return self.schedule.cost
 
@@ -118,6 +123,7 @@ class NetworkPlan(Plan):
         problem, schedule, routes = self.problem, self.schedule, self.certificate.routes
         details = {
             "cost_split": asdict(self.cost_split),
+            "plan_class": self.plan_class,
             "intervals": _by_name(problem.table.names.tolist(), schedule.intervals.tolist()),
             "shared_intervals": _by_name(list(problem.shared_setups), schedule.group_intervals.tolist()),
             "class_bound": self.class_bound,

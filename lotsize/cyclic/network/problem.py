@@ -15,7 +15,7 @@ from lotsize.core.bom_table import BOM_COLUMNS, read_bom
 from lotsize.core.holding import stated_holding
 from lotsize.core.problem import NAME, Problem
 from lotsize.core.settings import NonNegative, Options, Positive
-from lotsize.cyclic.base import COMMON, LIMITS, SETUP, STOCK, CyclicProblem
+from lotsize.cyclic.base import COMMON, LIMITS, SETUP, CyclicProblem
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.table import MAX_FAULTS_SHOWN, Table, raise_faults
 
@@ -64,7 +64,7 @@ class NetworkProblem(CyclicProblem, init=False):
 
     model = "network"
     table_columns = (
-        *(NAME, Column("demand", required=False), SETUP, *COMMON, *LIMITS, *STOCK),
+        *(NAME, Column("demand", required=False), SETUP, *COMMON, *LIMITS),
         Column("added_cost", required=False),
         Column("shared_setup", "text", required=False),
     )
@@ -232,9 +232,12 @@ class NetworkProblem(CyclicProblem, init=False):
     def _check_holding_costs(self) -> None:
         own, parts = self.holding_costs, self.upstream_holding_costs
         below = np.flatnonzero(own < parts * (1 - NEGLIGIBLE))
+        cure = "raise it, or check their quantities"
+        if "unit_cost" in self.table:
+            cure += ". If unit_cost is only the cost that the item adds, give it as added_cost"
         faults = [
             f"{self.table.place(at)}: its holding cost, {own[at]:,.10g}, is below that of its components, which sum to "
-            f"{parts[at]:,.10g}; raise it, or check their quantities"
+            f"{parts[at]:,.10g}; {cure}"
             for at in below[:MAX_FAULTS_SHOWN]
         ]
         raise_faults(faults, len(below))

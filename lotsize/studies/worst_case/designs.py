@@ -31,7 +31,7 @@ def named(rows: Iterable[Keys]) -> list[Keys]:
     return [{"name": f"row {number}", **row} for number, row in enumerate(rows, 1)]
 
 
-def network(draw: Draw, most_rows: int, **settings: Any) -> Keys:
+def star_or_chain(draw: Draw, most_rows: int, **settings: Any) -> Keys:
     """A joint, distribution or serial problem without backlogging. Each row's own best interval is drawn directly."""
     model, count = ("joint", "distribution", "serial")[draw.whole(0, 2)], draw.whole(1, most_rows)
     upstream = draw.amount(1e-3, 3), draw.amount(0.5, 4)
@@ -44,6 +44,20 @@ def network(draw: Draw, most_rows: int, **settings: Any) -> Keys:
         return {"model": model, "demand": 2, "major_setup_cost": setup, "items": rows, **settings}
     keys = {"warehouse_setup_cost": setup, "warehouse_holding_cost": holding, "retailers": rows}
     return {"model": model, "demand": 2, **keys, **settings}
+
+
+def bill(draw: Draw, most_rows: int, **settings: Any) -> Keys:
+    """Items of which each may go into any earlier one, be sold, and share a setup. The first is always sold."""
+    count, shared_cost = draw.whole(1, most_rows), draw.amount(1e-3, 3)
+    drawn = [(draw.amount(0.3, 3), draw.amount(1, 8), draw.share(), draw.share()) for _ in range(most_rows)][:count]
+    pairs = [pair for pair in itertools.combinations(range(1, most_rows + 1), 2) if draw.share() < 0.5]
+    rows = named(
+        {"setup_cost": cost * length, "echelon_holding_cost": cost / length, "shared_setup": "shared" * (shares < 0.3)}
+        | {"demand": 2 * (at == 0 or sold < 0.6)}
+        for at, (cost, length, sold, shares) in enumerate(drawn)
+    )
+    lines = [{"parent": f"row {parent}", "component": f"row {part}"} for parent, part in pairs if part <= count]
+    return {"model": "network", "items": rows, "bom": lines, "shared_setups": {"shared": shared_cost}, **settings}
 
 
 def serial_with_backlog(draw: Draw) -> Keys:

@@ -1,6 +1,7 @@
 """The families of instances that are known to reach a guarantee, or to break one."""
 
 import math
+from collections.abc import Callable
 
 from lotsize.studies.worst_case.designs import Keys, named
 
@@ -16,6 +17,14 @@ def spread_over_an_octave() -> list[Keys]:
     octaves = [[2 ** (step / count) for step in range(count)] for count in (2, 10, 100)]
     tables = [named({"demand": 2, "setup_cost": each, "holding_cost": 1 / each} for each in own) for own in octaves]
     return [{"model": "joint", "major_setup_cost": 0, "items": items} for items in tables]
+
+
+def as_bills(joint: Callable[[], list[Keys]]) -> list[Keys]:
+    """Joint problems with no major setup cost, as networks in which no item has a component."""
+    return [
+        {key: value for key, value in keys.items() if key != "major_setup_cost"} | {"model": "network", "bom": []}
+        for keys in joint()
+    ]
 
 
 def one_family_between_two_powers(limit: str) -> list[Keys]:
