@@ -13,9 +13,7 @@ import numpy as np
 from lotsize.base.arrays import Flags, Floats, Ints
 from lotsize.base.tolerances import LIMIT_SLACK, NEGLIGIBLE
 from lotsize.cyclic.kernels.eoq import setup_rate, weighted_sum
-
-# SciPy's capacities are 32-bit integers. The gains of each block are scaled to this sum, and an arc is never full.
-_TOTAL_GAIN, _UNLIMITED = 2.0**30, 2**31 - 1
+from lotsize.cyclic.network.closure import best_closure, components, ratio
 
 
 @dataclass(frozen=True)
@@ -86,13 +84,14 @@ def relax(graph: Graph) -> Relaxation:
     # What the cuts so far have shown: each node's interval lies between these.
     low, high = np.zeros(size), np.full(size, np.inf)
     nodes, arcs = np.arange(size), np.arange(len(graph.shorter))
-    place = np.zeros(size, np.int64)
+    place, merged = np.zeros(size, np.int64), _Merged(graph)
     while len(nodes):
+        nodes, arcs = merged.shrink(nodes, arcs)
         place[nodes] = np.arange(len(nodes))
-        tail, head = place[graph.shorter[arcs]], place[graph.longer[arcs]]
-        block = _components(len(nodes), tail, head)
-        level, gain, forced = _trial(graph, nodes, block, low[nodes], high[nodes])
-        above, flow = _best_closure(np.where(forced == 0, gain, 0.0), block, tail, head, forced)
+        tail, head = place[merged.leader[graph.shorter[arcs]]], place[graph.longer[arcs]]
+        block = components(len(nodes), tail, head)
+        level, gain, forced = _trial(graph, nodes, merged.slope[nodes], block, low[nodes], high[nodes])
+        above, flow = best_closure(np.where(forced == 0, gain, 0.0), block, tail, head, forced)
         splits = _splits(block, gain, above, forced)
         intervals[nodes] = level
         flows[arcs] = np.where(splits[tail], 0.0, flow)
@@ -100,7 +99,45 @@ def relax(graph: Graph) -> Relaxation:
         high[nodes[splits & ~above]] = level[splits & ~above]
         arcs = arcs[splits[tail] & (above[tail] == above[head])]
         nodes = nodes[splits]
-    return Relaxation(intervals, flows)
+    return Relaxation(intervals[merged.leader], merged.completed(flows))
+
+
+class _Merged:
+    """A node with only a slope, and only one arc that holds it up, has the interval of that arc's other end.
+
+    It joins that node, its `leader`. After a cut or two this is true of most routes, so the later cuts are small.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.leader = np.arange(len(graph.setup))
+        self.slope = graph.slope.copy()
+        self.passive = (graph.setup == 0) & (graph.shortest == 0) & (graph.longest == np.inf)
+        self.joined_by = np.zeros(len(graph.shorter), bool)
+
+    def shrink(self, nodes: Ints, arcs: Ints) -> tuple[Ints, Ints]:
+        """The nodes and arcs that are left to cut. Of arcs that have come to join the same two nodes, one is kept."""
+        graph, size = self.graph, len(self.leader)
+        while True:
+            arcs = arcs[np.unique(graph.longer[arcs] * size + self.leader[graph.shorter[arcs]], return_index=True)[1]]
+            head = graph.longer[arcs]
+            only = self.passive[head] & (np.bincount(head, minlength=size)[head] == 1)
+            if not only.any():
+                return nodes[self.leader[nodes] == nodes], arcs
+            self.leader[head[only]] = graph.shorter[arcs[only]]
+            while not np.array_equal(further := self.leader[self.leader], self.leader):
+                self.leader = further
+            np.add.at(self.slope, self.leader[head[only]], self.slope[head[only]])
+            self.joined_by[arcs[only]] = True
+            arcs = arcs[~only]
+
+    def completed(self, flows: Floats) -> Floats:
+        """A node hands all the slope that it has or receives along the arc by which it joined."""
+        graph, slope = self.graph, self.graph.slope.copy()
+        for arcs in reversed(graph.layers):
+            flows[arcs] = np.where(self.joined_by[arcs], slope[graph.longer[arcs]], flows[arcs])
+            np.add.at(slope, graph.shorter[arcs], flows[arcs])
+        return flows
 
 
 def best_powers(graph: Graph, base: float, lowest: Floats, highest: Floats) -> Floats:
@@ -115,7 +152,7 @@ def best_powers(graph: Graph, base: float, lowest: Floats, highest: Floats) -> F
         forced = (lowest > middle).astype(np.int64) - (highest <= middle) * (low < high) - (low == high)
         interval = base * np.exp2(middle)
         gain = np.where(forced == 0, graph.setup / (2 * interval) - graph.slope * interval, 0.0)
-        above, _ = _best_closure(gain, _components(len(low), tail, head), tail, head, forced)
+        above, _ = best_closure(gain, components(len(low), tail, head), tail, head, forced)
         low = np.where(above, middle + 1, low)
         high = np.where(above, high, middle)
         together = above[tail] == above[head]
@@ -132,7 +169,7 @@ def dual_bound(graph: Graph, flows: Floats) -> float:
         # Round-off must not leave a node without an upper limit with a negative slope.
         given = np.where(graph.ceiling[givers] < np.inf, asked, np.minimum(asked, slope[givers]))
         slope[givers] -= given
-        np.add.at(slope, graph.shorter[arcs], flows[arcs] * _ratio(given, asked)[which])
+        np.add.at(slope, graph.shorter[arcs], flows[arcs] * ratio(given, asked)[which])
     return float(least_costs(graph.setup, slope, graph.floor, graph.ceiling).sum())
 
 
@@ -143,10 +180,11 @@ def least_costs(setup: Floats, slope: Floats, shortest: Floats, longest: Floats)
         return np.where(setup > 0, setup / intervals, 0) + np.where(slope != 0, slope * intervals, 0)
 
 
-def _trial(graph: Graph, nodes: Ints, block: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats, Ints]:
+def _trial(
+    graph: Graph, nodes: Ints, slope: Floats, block: Ints, low: Floats, high: Floats
+) -> tuple[Floats, Floats, Ints]:
     """For each node: the interval at which its block is cut, its gain there, and the side (1, -1) that limits force."""
-    setup, slope = graph.setup[nodes], graph.slope[nodes]
-    shortest, longest = graph.shortest[nodes], graph.longest[nodes]
+    setup, shortest, longest = graph.setup[nodes], graph.shortest[nodes], graph.longest[nodes]
     floor, ceiling = _by_block(np.maximum, shortest, block), _by_block(np.minimum, longest, block)
     clash = floor > ceiling * (1 + LIMIT_SLACK)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -161,7 +199,7 @@ def _trial(graph: Graph, nodes: Ints, block: Ints, low: Floats, high: Floats) ->
     # The nodes on a limit that holds the block back take up the force, so that the gains add up to zero.
     excess = np.bincount(block, gain)[block]
     holds = finite & ~clash & np.where(excess < 0, shortest >= level, longest <= level)
-    gain -= excess * _ratio(holds, np.bincount(block, holds)[block])
+    gain -= excess * ratio(holds, np.bincount(block, holds)[block])
     forced = (graph.floor[nodes] > level).astype(np.int64) - (graph.ceiling[nodes] < level)
     return level, gain, forced * clash
 
@@ -174,44 +212,9 @@ def _splits(block: Ints, gain: Floats, above: Flags, forced: Ints) -> Flags:
     return np.asarray(((worthwhile | needed) & (count > 0) & (count < np.bincount(block)))[block])
 
 
-def _best_closure(gain: Floats, block: Ints, tail: Ints, head: Ints, forced: Ints) -> tuple[Flags, Floats]:
-    """The set of largest gain that no arc leaves (Picard 1976), and the flow on each arc. All blocks share one cut."""
-    from scipy.sparse import csgraph, csr_array
-
-    size, free = len(gain), (forced[tail] == 0) & (forced[head] == 0)
-    flow = np.zeros(len(tail))
-    if not free.any():
-        return (gain > 0) | (forced > 0), flow
-    scale = _ratio(np.full(size, _TOTAL_GAIN), np.bincount(block, np.abs(gain))[block])
-    capacity = np.maximum(np.rint(np.abs(gain) * scale), 1)
-    source, sink = size, size + 1
-    gains, losses = np.flatnonzero(gain > 0), np.flatnonzero(gain < 0)
-    starts = np.concatenate([tail[free], np.full(len(gains), source), losses], dtype=np.int32)
-    ends = np.concatenate([head[free], gains, np.full(len(losses), sink)], dtype=np.int32)
-    capacities = np.concatenate([np.full(free.sum(), _UNLIMITED), capacity[gains], capacity[losses]]).astype(np.int32)
-    network = csr_array((capacities, (starts, ends)), shape=(size + 2, size + 2))
-    carried = csgraph.maximum_flow(network, source, sink).flow
-    above = np.zeros(size + 2, bool)
-    above[csgraph.breadth_first_order(network > carried, source, return_predecessors=False)] = True
-    flow[free] = _ratio(carried[tail[free], head[free]], scale[tail[free]])
-    return above[:size] | (forced > 0), flow
-
-
-def _components(size: int, tail: Ints, head: Ints) -> Ints:
-    from scipy.sparse import coo_array, csgraph
-
-    links = coo_array((np.ones(len(tail)), (tail.astype(np.int32), head.astype(np.int32))), shape=(size, size))
-    return np.asarray(csgraph.connected_components(links, directed=False)[1], np.int64)
-
-
 def _by_block(extreme: np.ufunc, values: Floats, block: Ints) -> Floats:
     """For each node, the greatest or least value in its block."""
     found = np.empty(block.max() + 1)
     found[block] = values
     extreme.at(found, block, values)
     return found[block]
-
-
-def _ratio(part: Floats | Flags, whole: Floats) -> Floats:
-    """`part / whole`, and zero where there is no whole."""
-    return np.divide(part, whole, out=np.zeros(len(whole)), where=whole > 0)

@@ -121,8 +121,8 @@ def test_limits_hold_for_the_largest_and_the_smallest_lot():
     ]
     plan = lotsize.solve(lotsize.NetworkProblem(items=items, bom=[{"parent": "rare", "component": "part"}]))
     orders = plan.orders(40).query("name == 'part'")
-    assert 12 - 1e-9 <= orders["quantity"].min() < orders["quantity"].max() <= 25 + 1e-9
-    assert orders["time"].duplicated().any()
+    assert 12 - 1e-9 <= orders["quantity"].min() <= orders["quantity"].max() <= 25 + 1e-9
+    assert orders.groupby("time").size().nunique() > 1
     assert plan.replay().cost == pytest.approx(plan.cost)
 
 

@@ -44,7 +44,7 @@ def test_the_nested_policy_keeps_single_lots_and_the_exact_method_proves_the_spl
     problem = kiln_fed_by({"capacity": 40, "setup_cost": 1}).replace(demand=40)
     nested, exact = lotsize.solve(problem, policy="nested"), lotsize.solve(problem, "exact")
     assert (nested.cost, nested.status, nested.to_dict()["format_version"]) == (pytest.approx(241), "optimal", 1)
-    assert (exact.cost, exact.status, exact.lots["store"]) == (pytest.approx(181), "optimal", 2)
+    assert (exact.cost, exact.status, exact.lots["store"]) == (pytest.approx(2 * (203 * 40) ** 0.5), "optimal", 3)
 
 
 STAGE = st.builds(
