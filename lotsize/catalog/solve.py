@@ -60,8 +60,6 @@ def solve(  # type: ignore[overload-cannot-match]  # A user's own model, with op
 def solve(problem: Any, method: str = "best", **options: Any) -> Plan:
     """Find a plan, its cost, and a proven lower bound on the cost of any other.
 
-    An option that does not apply to the problem's model is refused. None stands for the default.
-
     Parameters
     ----------
     problem
@@ -69,6 +67,8 @@ def solve(problem: Any, method: str = "best", **options: Any) -> Plan:
     method
         `best` is our best method. `exact` solves an exact model, and `published` follows the model's paper. Each
         model's page names its baselines, such as `silver`, `eoq`, `lot-for-lot` and `textbook`.
+    **options
+        Those below. One that does not apply to the problem's model is refused, and None stands for the default.
     time_limit : float, optional
         Seconds for a search or an exact model, building included.
     policy : str, optional
