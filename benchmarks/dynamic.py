@@ -1,11 +1,12 @@
-"""Known demand by period: one long item beside stockpyl, many items, and a shared capacity."""
+"""Known demand by period: one long item beside stockpyl, many items, a shared capacity, and bills of materials."""
 
 import time
 
 import numpy as np
+import pandas as pd
 
 import lotsize
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import Row, best_time, peak_megabytes
 from lotsize.studies.instances import random_problem
 
 
@@ -37,6 +38,44 @@ def bench_many_items(scale: int) -> list[Row]:
     seconds = best_time(lambda: lotsize.solve(problem).replay, 2)
     target, met = ("3 s", seconds <= 3) if scale == 1 else ("", None)
     return [Row(f"dynamic, {10_000 * scale:,} items by 104 periods", seconds, result="optimal", target=target, met=met)]
+
+
+def bench_lot_rules(scale: int) -> list[Row]:
+    """The same items with and without a minimum and a pack for each. A pack of 1 is the finest grid."""
+    plain = random_problem("dynamic", size=10_000 * scale, periods=52)
+    random = np.random.default_rng(0)
+    items = pd.DataFrame(plain.table.to_rows())
+    items["min_order"] = random.integers(50, 600, len(items))
+    items["pack_size"] = random.choice([1, 6, 12, 25, 50], len(items))
+    ruled = plain.replace(items=items)
+    without = best_time(lambda: lotsize.solve(plain))
+    seconds = best_time(lambda: lotsize.solve(ruled), 2)
+    status = lotsize.solve(ruled).status
+    case = f"dynamic, {len(items):,} items by 52 periods, with minimums and packs"
+    result = f"{status}, in {seconds / without:.1f} times as long"
+    met = status == "optimal" and seconds <= 50 * without
+    return [Row(case, seconds, "without them", without, result, "50 times", met)]
+
+
+def bench_bill(scale: int) -> list[Row]:
+    """Five levels with shared parts, lead times and opening stock. The search stops once within 2% or at 60 s."""
+    return [_bill_row(200 * scale, "2% in 60 s" if scale == 1 else "no dearer")]
+
+
+def bench_large_bill(scale: int) -> list[Row]:
+    return [_bill_row(2000, "no dearer")] if scale == 1 else []
+
+
+def _bill_row(size: int, target: str) -> Row:
+    problem = random_problem("dynamic-bom", size, periods=26)
+    start = time.perf_counter()
+    plan = lotsize.solve(problem, gap=0.02, time_limit=58)
+    seconds = time.perf_counter() - start
+    mrp_cost = lotsize.solve(problem, "level-by-level", time_limit=1).cost
+    result = f"gap {plan.gap:.2%}, {1 - plan.cost / mrp_cost:.1%} below level-by-level Wagner-Whitin"
+    met = plan.cost <= mrp_cost and (target == "no dearer" or (plan.gap <= 0.02 and seconds <= 60))
+    case = f"dynamic, a bill of {size:,} items on 5 levels by 26 periods"
+    return Row(case, seconds, result=result, target=f"{target}, under 2 GB", met=met and peak_megabytes() < 2048)
 
 
 def bench_capacity(scale: int) -> list[Row]:

@@ -37,7 +37,17 @@ def display(plan: "DynamicPlan", wide: bool) -> Display:
         notes.append("The dates skip some days, and lead times count only those listed: give them in working days.")
     title = f"Plan for {counted(len(problem.table), 'item')} over {counted(len(problem.labels), 'period')}"
     shown = _sheets(plan, wide)
-    return Display(title, _headline(plan), _facts(plan), shown, tuple(notes), plan._charts, problem.time_unit)
+    leading = sum(sheet.title in ("Order now", "Late", "Orders") for sheet in shown)
+    return Display(
+        title,
+        _headline(plan),
+        _facts(plan),
+        shown,
+        tuple(notes),
+        plan._charts,
+        problem.time_unit,
+        leading_sheets=leading,
+    )
 
 
 def _headline(plan: "DynamicPlan") -> str:

@@ -16,6 +16,16 @@ from lotsize.solvers.outer import with_integers_of
 from lotsize.solvers.program import Program
 from lotsize.solvers.solve import solve_program
 
+# Fix-and-optimise is a heuristic already, and its many small models are solved sooner with few cuts.
+_LEAN_OPTIONS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_lp_age_limit": 3,
+    "mip_pool_soft_limit": 50,
+}
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -35,6 +45,8 @@ class Milp:
             self.model = formulate(net, overtime_cost, penalty)
             self.program = Program(self.model)
             self.highs = Highs(self.program)
+        for option, setting in _LEAN_OPTIONS.items():
+            self.highs.core.setOptionValue(option, setting)
 
     def solve(self, deadline: Deadline, gap: float, start: Floats | None = None) -> Answer:
         """The optimum, from the orders `start` if they are given."""

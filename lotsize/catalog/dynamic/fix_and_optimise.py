@@ -7,10 +7,10 @@ from contextlib import suppress
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.base.deadline import Deadline
+from lotsize.base.deadline import Deadline, OutOfTime
 from lotsize.base.errors import InputError
 from lotsize.base.progress import report_progress, watch_progress
-from lotsize.catalog.dynamic.exact import Milp, solve_net
+from lotsize.catalog.dynamic.exact import Milp
 from lotsize.dynamic.net import NetProblem
 from lotsize.dynamic.parts import part
 from lotsize.dynamic.search import Search
@@ -19,6 +19,7 @@ from lotsize.dynamic.search import Search
 PART_SIZE = 100
 PART_SECONDS = 2.0
 PART_GAP = 1e-5
+LEAST_WINDOW = 5
 
 
 def fix_and_optimise(search: Search, deadline: Deadline, patience: float, whole: Milp | None = None) -> None:
@@ -36,13 +37,13 @@ def fix_and_optimise(search: Search, deadline: Deadline, patience: float, whole:
             if search.closed or deadline.passed:
                 return
             report_progress("Improving the plan part by part (seconds)", deadline.elapsed, deadline.seconds)
-            # A part that HiGHS cannot solve to its tolerances is one chance less, and no more.
-            with watch_progress(None), suppress(InputError):
+            # A part that HiGHS cannot solve to its tolerances, or in time, is one chance less, and no more.
+            with watch_progress(None), suppress(InputError, OutOfTime):
                 orders = _replanned(search, items, periods, deadline.share(1, PART_SECONDS), whole)
                 if orders is not None:
                     search.offer(orders)
         if search.breach >= breach and cost - search.cost <= 0.1 * (cost - search.bound):
-            size *= 1.5
+            size *= 1.25
             idle += not search.breach
 
 
@@ -60,7 +61,7 @@ def _replanned(search: Search, items: Ints, periods: slice, deadline: Deadline, 
     if penalty:
         usual = net.capacity[net.uses[:, kept].any(axis=1)].mean(axis=1, keepdims=True)
         overtime = np.where(free.any(axis=0), penalty / np.where(usual > 0, usual, 1), np.inf)
-    answer = solve_net(small, deadline, PART_GAP, start, overtime, penalty)
+    answer = Milp(small, deadline, overtime, penalty).reoptimise(start, free, deadline, PART_GAP)
     if answer.orders is None:
         return None
     orders[kept] = np.where(free, answer.orders, orders[kept])
@@ -71,7 +72,11 @@ def _parts(search: Search, size: float, random: np.random.Generator) -> Iterator
     """One round: windows of periods, each for a set of items. While the orders do not fit, only where they do not."""
     net = search.net
     count, length = net.need.shape
-    width = min(length, round(max(size / count, math.sqrt(size) * random.uniform(0.6, 1.6))))
+    # Few items are best replanned all together, since they trade capacity with one another.
+    together = size / count >= LEAST_WINDOW and not len(net.bill)
+    width = min(
+        length, round(size / count if together else max(size / count, math.sqrt(size) * random.uniform(0.6, 1.6)))
+    )
     sets = math.ceil(count * width / size - 0.25) or 1
     starts = np.unique(np.clip(np.arange(-random.integers(width), length, max(width * 2 // 3, 1)), 0, length - width))
     windows = [(items, start) for start in starts for items in np.array_split(_shuffled(net, random), sets)]

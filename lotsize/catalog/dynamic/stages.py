@@ -1,6 +1,10 @@
 """The stages of the search for one block of items: a start, heuristics with their bounds, and the MILP."""
 
 import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.deadline import Deadline, OutOfTime
@@ -22,6 +26,9 @@ SHARES_PER_SECOND = 2000
 MEDIUM_MODEL = 10_000
 # A model of this many shares takes about 2 GB.
 LARGEST_MODEL = 400_000
+# A short run of annealing often reaches the wanted gap. Each has its sweeps, and its share of the time that is left.
+ANNEALING_RUNS = ((40, 0.2), (600, 1.0))
+COMPILE_SECONDS = 6.0
 
 
 def start(search: Search, separate: Floats) -> None:
@@ -38,13 +45,14 @@ def start(search: Search, separate: Floats) -> None:
         search.prove(float(net.item_costs(separate).sum()))
 
 
-def run_bound(search: Search, deadline: Deadline) -> None:
-    if len(search.net.bill):
-        from lotsize.dynamic import multi_commodity
-
-        multi_commodity.raise_bound(search, deadline, multi_commodity.ROUNDS // 4)
-    else:
+def run_bound(search: Search, deadline: Deadline) -> Floats | None:
+    """Raise the bound with no solver. For a bill, this returns the share of each setup in a fractional plan."""
+    if not len(search.net.bill):
         lagrangian.raise_bound(search, deadline, plan=False)
+        return None
+    from lotsize.dynamic import multi_commodity, routes
+
+    return multi_commodity.raise_bound(search, deadline) if _ready(routes.cheapest_trees, deadline) else None
 
 
 def run_heuristics(search: Search, deadline: Deadline) -> None:
@@ -53,21 +61,29 @@ def run_heuristics(search: Search, deadline: Deadline) -> None:
     small = net.need.size <= SMALL_BLOCK
     anneals = not (small or net.classic)
     share = deadline.share(0.5) if anneals else deadline
-    setups = None
+    fractional = None
     if not len(net.bill):
-        lagrangian.raise_bound(search, share, rounds=_rounds(search, lagrangian.ROUNDS))
-    elif not (small or deadline.passed):
-        from lotsize.dynamic import multi_commodity
+        lagrangian.raise_bound(search, share, rounds=lagrangian.ROUNDS // (10 if small else 1))
+    elif not small:
+        fractional = run_bound(search, share)
+    if not anneals or search.closed:
+        return
+    from lotsize.dynamic import annealing, annealing_moves
 
-        setups = multi_commodity.raise_bound(search, share)
-    if anneals and not (search.closed or deadline.passed):
-        from lotsize.dynamic.annealing import anneal
+    setups = search.orders > 0 if fractional is None else fractional > 0.5
+    for sweeps, fraction in ANNEALING_RUNS:
+        if not search.closed and _ready(annealing_moves.walk, deadline):
+            search.offer(top_up(net, annealing.anneal(net, setups, deadline.share(fraction), sweeps)))
 
-        search.offer(top_up(net, anneal(net, search.orders > 0 if setups is None else setups > 0.5, deadline)))
 
-
-def _rounds(search: Search, usual: int) -> int:
-    return usual // 10 if search.net.need.size <= SMALL_BLOCK else usual
+def _ready(kernel: Any, deadline: Deadline) -> bool:
+    """Whether there is time to use a compiled function. Compiling cannot be stopped, so it must fit in what is left."""
+    if deadline.passed:
+        return False
+    if deadline.left > COMPILE_SECONDS or kernel.signatures:
+        return True
+    folder = kernel.stats.cache_path
+    return bool(folder) and any(Path(folder).glob(f"*.{kernel.__name__}-*.nbi"))
 
 
 def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str | None:
@@ -98,7 +114,13 @@ def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str
     except OutOfTime:
         return None
     if parts_help and size > SMALL_MODEL:
-        fix_and_optimise(search, deadline.share(0.4), patience=1, whole=milp if size <= MEDIUM_MODEL else None)
+        fix_and_optimise(search, deadline.share(0.7), patience=3, whole=milp if size <= MEDIUM_MODEL else None)
+    elif parts_help and method == "best" and not search.breach and net.need.size > SMALL_BLOCK:
+        everything = np.ones(net.need.shape, bool)
+        answer = milp.reoptimise(search.orders, everything, deadline.share(0.7), search.gap / 2)
+        if answer.orders is not None:
+            search.offer(answer.orders)
+            search.prove(answer.bound)
     if search.closed:
         return None
     answer = milp.solve(deadline, search.gap / 2, None if search.breach else search.orders)
