@@ -75,8 +75,8 @@ def cycle_orders(
     columns = {"time": time, "kind": problem.words.row, **family, "name": problem.table.names[row]}
     orders = pd.DataFrame(columns | {"quantity": quantity, "node": batches.owner})[quantity > 0]
     if not problem.in_series:
-        totals = np.bincount(slot, quantity, slots)
-        upstream = upstream_orders(problem, np.arange(slots) * hub, totals)
+        totals = np.bincount(slot, quantity, slots).astype(np.float64)
+        upstream = upstream_orders(problem, np.arange(slots, dtype=np.float64) * hub, totals)
         upstream["node"] = len(partition.item) if partition else len(problem.table)
         orders = pd.concat([upstream if problem.stocks_upstream else upstream[totals == 0], orders])[orders.columns]
     return orders[orders["time"] < horizon * _EARLY].sort_values("time", kind="stable", ignore_index=True)

@@ -4,7 +4,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.tolerances import NEGLIGIBLE
@@ -34,11 +33,10 @@ def replay_schedule(problem: CyclicProblem, schedule: Schedule, policy: str) -> 
         packed = PackedRows.of(problem)
         repeats, margin = _pack_periods(packed, hub, schedule.intervals[packed.rows])
         periods[packed.rows] *= repeats
-    parts = [
-        _replay(problem.select(rows), schedule.select(rows), policy, period * hub)
-        for period, rows in pd.Series(periods).groupby(periods).indices.items()
-        if period < np.inf
-    ]
+    parts = []
+    for period in np.unique(periods[periods < np.inf]):
+        rows = np.flatnonzero(periods == period)
+        parts.append(_replay(problem.select(rows), schedule.select(rows), policy, period * hub))
     return replace(Replay.total(parts, upstream_setup=parts[0].upstream_setup), margin=margin)
 
 

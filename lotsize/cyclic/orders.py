@@ -1,6 +1,7 @@
 """A schedule's orders as they can be followed from today: from empty shelves, or from the stock on hand."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -88,7 +89,7 @@ def _put_off(problem: CyclicProblem, schedule: Schedule, supply: Supply, rules: 
         return schedule
     hub = schedule.upstream_interval
     nodes = len(supply.names) - problem.stocks_upstream
-    spare = (supply.latest_starts - max(supply.latest_start, rules.today))[:nodes]
+    spare: Any = (supply.latest_starts - max(supply.latest_start, rules.today))[:nodes]
     if schedule.partition:
         spare = pd.Series(spare).groupby(schedule.partition.family).min().to_numpy()
     waits = np.isfinite(spare) & (spare > 0)

@@ -130,7 +130,9 @@ def _merged(supply: Supply, orders: pd.DataFrame) -> pd.DataFrame:
     first = (np.diff(node, prepend=-1) != 0) | (np.diff(time, prepend=-1) != 0) | (supply.capacity[node] < np.inf)
     if first.all():
         return orders
-    return orders[first].assign(quantity=np.add.reduceat(orders["quantity"].to_numpy(), np.flatnonzero(first)))
+    return orders.iloc[np.flatnonzero(first)].assign(
+        quantity=np.add.reduceat(orders["quantity"].to_numpy(), np.flatnonzero(first))
+    )
 
 
 def _shortage_notes(supply: Supply, orders: pd.DataFrame) -> tuple[str, ...]:

@@ -79,7 +79,7 @@ class Supply:
     @classmethod
     def of(cls, table: Table, **fields: Any) -> Self:
         """A node for each row. `fields` add to the table's columns, or replace them."""
-        columns = {
+        columns: dict[str, Any] = {
             "names": table.names,
             "on_hand": table.numbers("on_hand", 0) + table.numbers("on_order", 0) if "on_hand" in table else None,
             "lead_time": table.numbers("lead_time", 0),
@@ -100,13 +100,21 @@ class Supply:
 
     def with_store(self, name: str, interval: float, on_hand: float | None, lead_time: float) -> Self:
         """One more node, from which every node with demand draws."""
-        store = _STORE | {"names": np.array([name], object), "intervals": interval, "lead_time": lead_time}
-        arrays = {key: np.append(getattr(self, key), value) for key, value in store.items()}
+        store: dict[str, Any] = _STORE | {
+            "names": np.array([name], object),
+            "intervals": interval,
+            "lead_time": lead_time,
+        }
+        arrays: dict[str, Any] = {key: np.append(getattr(self, key), value) for key, value in store.items()}
         if self.on_hand is not None or on_hand is not None:
             own = np.zeros(len(self.names)) if self.on_hand is None else self.on_hand
             arrays["on_hand"] = np.append(own, on_hand or 0)
         parents = np.flatnonzero(self.demand)
-        links = {"parent": parents, "component": np.full(len(parents), len(self.names)), "usage": np.ones(len(parents))}
+        links: dict[str, Any] = {
+            "parent": parents,
+            "component": np.full(len(parents), len(self.names)),
+            "usage": np.ones(len(parents)),
+        }
         return replace(self, **arrays, **links)
 
     @cached_property
@@ -114,7 +122,7 @@ class Supply:
         """For each node, the last time at which the cycle can start before its customers would go short."""
         stock = self.backlog + (0 if self.on_hand is None else self.on_hand)
         lasts = np.divide(stock, self.demand, out=np.full(len(stock), np.inf), where=self.demand > 0)
-        return lasts - self.offsets - self.lead_time + self.head_starts
+        return np.asarray(lasts - self.offsets - self.lead_time + self.head_starts)
 
     @cached_property
     def latest_start(self) -> float:

@@ -91,7 +91,7 @@ class DemandLine:
             if load > 1:
                 shrink = (1 - LAST_DIGIT) / load
                 hub, intervals = float(hub * shrink), intervals * shrink
-        return Schedule(hub, intervals, partition, None if turns is None else turns * hub)
+        return Schedule(hub, intervals, partition, None if turns is None else turns.astype(np.float64) * hub)
 
     def _cut(self, sizes: Floats) -> Partition:
         cuts = np.cumsum(sizes)[:-1]
