@@ -81,9 +81,10 @@ def _interval_faults(plan: NetworkPlan) -> tuple[str, ...]:
 def _certificate(plan: NetworkPlan, claims: Mapping[str, Any]) -> Check:
     """The plan's own certificate, if it has one, must prove the bound that it states."""
     name, certificate = "certificate", claims.get("certificate")
-    if certificate is None and not plan.certificate.routes.complete:
-        return Check(name, "skip", "the bill has too many routes to list")
-    certificate = plan.certificate.to_dict(plan.problem) if certificate is None else certificate
+    if certificate is None:
+        if plan.certificate is None:
+            return Check(name, "skip", "the bill has too many routes to list")
+        certificate = plan.certificate.to_dict(plan.problem)
     try:
         proven = proven_bound(plan.problem, certificate)
     except BrokenCertificate as error:

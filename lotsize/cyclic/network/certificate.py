@@ -1,6 +1,7 @@
 """The proof of the lower bound: a way to share every cost among the items, so that each can be bounded alone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,32 @@ from lotsize.base.arrays import Floats
 from lotsize.cyclic.network.isotonic import Relaxation, least_costs
 from lotsize.cyclic.network.problem import NetworkProblem
 from lotsize.cyclic.network.routes import Routes, item_limits
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Shares:
+    """Each item's part of its `shared` setup, and of the `slopes` of the routes that it is on."""
+
+    problem: NetworkProblem
+    shared: Floats
+    slopes: Floats
+
+    @property
+    def setups(self) -> Floats:
+        return self.problem.setup_costs * self.problem.used + self.shared
+
+    @cached_property
+    def bound(self) -> float:
+        """The sum of `2 * sqrt(K * H)`, or of the least `K / T + H * T` within an item's limits."""
+        problem = self.problem
+        shortest, longest = item_limits(problem)
+        # Past the interval that one lot fills, an item's own setups no longer get rarer.
+        full = np.where(problem.splits, problem.full_lot_intervals, np.inf)
+        in_one = least_costs(self.setups, self.slopes, shortest, np.minimum(longest, full))
+        in_several = least_costs(self.shared, self.slopes, np.clip(full, shortest, longest), longest)
+        in_several += problem.setup_costs / full
+        least = np.minimum(np.where(full >= shortest, in_one, np.inf), np.where(full < longest, in_several, np.inf))
+        return float(least.sum())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,18 +51,14 @@ class Certificate:
         last item takes. The rest goes to the route one step shorter.
     setup_shares
         The share of its shared setup that each item pays.
-    setups, slopes
-        Each item's `K` and `H` after the sharing.
-    bound
-        The sum of `2 * sqrt(K * H)`, or of the least `K / T + H * T` within an item's limits.
+    shares
+        What each item then bears: `shares.setups` and `shares.slopes`.
     """
 
     routes: Routes
     route_shares: Floats
     setup_shares: Floats
-    setups: Floats
-    slopes: Floats
-    bound: float
+    shares: Shares
 
     @classmethod
     def of(cls, problem: NetworkProblem, routes: Routes, relaxed: Relaxation) -> Self:
@@ -56,20 +79,16 @@ class Certificate:
         setup_shares = np.zeros(size)
         setup_shares[members] = weights / np.bincount(group, weights)[group]
         shared = setup_shares * problem.shared_costs
-        setups = problem.setup_costs * problem.used + shared
 
         reaching = routes.rate * problem.echelon_costs[routes.item] / 2
         for layer in reversed(np.split(np.arange(len(routes)), np.flatnonzero(np.diff(routes.length)) + 1)[1:]):
             np.add.at(reaching, routes.prefix[layer], reaching[layer] * (1 - route_shares[layer]))
         slopes = np.bincount(routes.item, reaching * route_shares, size)
+        return cls(routes, route_shares, setup_shares, Shares(problem, shared, slopes))
 
-        # Past the interval that one lot fills, an item's own setups no longer get rarer.
-        shortest, longest = item_limits(problem)
-        full = np.where(problem.splits, problem.full_lot_intervals, np.inf)
-        in_one_lot = least_costs(setups, slopes, shortest, np.minimum(longest, full))
-        in_several = problem.setup_costs / full + least_costs(shared, slopes, np.clip(full, shortest, longest), longest)
-        least = np.minimum(np.where(full >= shortest, in_one_lot, np.inf), np.where(full < longest, in_several, np.inf))
-        return cls(routes, route_shares, setup_shares, setups, slopes, float(least.sum()))
+    @property
+    def bound(self) -> float:
+        return self.shares.bound
 
     def to_dict(self, problem: NetworkProblem) -> dict[str, Any]:
         """The shares, by name. With the problem, they are all that it takes to work out the bound again."""

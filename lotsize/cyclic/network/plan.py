@@ -37,7 +37,7 @@ class NetworkPlan(Plan):
     class_bound
         No plan of the chosen `policy` costs less, whatever the ratios of its intervals.
     certificate
-        The proof of `lower_bound`.
+        The proof of `lower_bound`; None past the limit on routes.
     guarantee
         The theorem that covers the plan, if one does.
 
@@ -59,7 +59,7 @@ class NetworkPlan(Plan):
     cost: float
     schedule: NetworkSchedule
     class_bound: float
-    certificate: Certificate
+    certificate: Certificate | None
     guarantee: Guarantee | None
 
     @classmethod
@@ -68,7 +68,7 @@ class NetworkPlan(Plan):
         # A plan that attains its bound must not seem to beat it by round-off.
         lower_bound, class_bound = (
             min(bound, cost) if math.isclose(bound, cost, rel_tol=ROUND_OFF) else bound
-            for bound in (network.certificate.bound, network.class_bound(options.policy))
+            for bound in (network.shares.bound, network.class_bound(options.policy))
         )
         return cls(
             problem=network.problem,
@@ -120,7 +120,7 @@ class NetworkPlan(Plan):
         return released_orders(self.schedule, horizon, rules)
 
     def _details(self) -> dict[str, Any]:
-        problem, schedule, routes = self.problem, self.schedule, self.certificate.routes
+        problem, schedule = self.problem, self.schedule
         details = {
             "cost_split": asdict(self.cost_split),
             "plan_class": self.plan_class,
@@ -131,7 +131,7 @@ class NetworkPlan(Plan):
         }
         if self.current_cost is not None:
             details["current_cost"] = self.current_cost
-        if routes.complete and len(routes) <= MOST_SAVED_ROUTES:
+        if self.certificate and len(self.certificate.routes) <= MOST_SAVED_ROUTES:
             details["certificate"] = self.certificate.to_dict(problem)
         return details
 

@@ -15,22 +15,16 @@ from lotsize.cyclic.network.isotonic import Graph
 from lotsize.cyclic.network.problem import NetworkProblem
 
 MOST_ROUTES = 1_500_000
-# Past that limit, a bound keeps this many pairs of end item and component.
-MOST_PAIRS = 500_000
 
 
 @dataclass(frozen=True)
 class Routes:
-    """Each route ends at `item`, and extends the earlier route `prefix`, or -1. They are in order of `length`.
-
-    Unless they are `complete`, a route may skip the items between its two ends.
-    """
+    """Each route ends at `item`, and extends the earlier route `prefix`, or -1. They are in order of `length`."""
 
     item: Ints
     prefix: Ints
     rate: Floats
     length: Ints
-    complete: bool = True
 
     def __len__(self) -> int:
         return len(self.item)
@@ -46,11 +40,6 @@ def count_routes(problem: NetworkProblem) -> float:
 
 
 def routes_of(problem: NetworkProblem) -> Routes:
-    """Every route; or, past `MOST_ROUTES`, fewer and shorter ones that give a bound but no plan."""
-    return _all_routes(problem) if count_routes(problem) <= MOST_ROUTES else _pairs(problem)
-
-
-def _all_routes(problem: NetworkProblem) -> Routes:
     bill = problem.bill
     by_parent = np.argsort(bill.parent, kind="stable")
     starts = np.searchsorted(bill.parent[by_parent], np.arange(len(problem.table) + 1))
@@ -67,37 +56,6 @@ def _all_routes(problem: NetworkProblem) -> Routes:
         item = bill.component[by_parent[at]]
     item, prefix, rate, length = map(np.concatenate, zip(*layers, strict=True))
     return Routes(item, prefix, rate, length)
-
-
-def _pairs(problem: NetworkProblem) -> Routes:
-    """One route for each end item and component, with only those two on it. Leaving items off a route lowers its cost.
-
-    Each item keeps its largest end items. The rest of its rate makes a route of that item alone.
-    """
-    bill, demands = problem.bill, problem.customer_demands
-    size = len(demands)
-    width = min(np.count_nonzero(demands), max(MOST_PAIRS // max(size, len(bill) // 8), 1))
-    ends, rates = np.zeros((size, width), np.int64), np.zeros((size, width))
-    ends[:, 0], rates[:, 0] = np.arange(size), demands
-    for level in np.unique(bill.level[bill.component]):
-        lines = np.flatnonzero(bill.level[bill.component] == level)
-        parents, parts = bill.parent[lines], np.unique(bill.component[lines])
-        keys = np.append(bill.component[lines, None] * size + ends[parents], parts * size + parts)
-        keys, which = np.unique(keys, return_inverse=True)
-        totals = np.bincount(which, np.append(rates[parents] * bill.quantity[lines, None], demands[parts]))
-        order = np.lexsort((-totals, keys // size))
-        part, end = np.divmod(keys[order], size)
-        place = np.arange(len(part)) - np.searchsorted(part, part)
-        kept = place < width
-        ends[part[kept], place[kept]] = end[kept]
-        rates[part[kept], place[kept]] = totals[order][kept]
-    rates[ends == np.arange(size)[:, None]] = 0
-    alone = np.flatnonzero(problem.used)
-    item, place = np.nonzero(rates)
-    rest = np.maximum(problem.demands - rates.sum(axis=1), 0)[alone]
-    prefix = np.append(np.full(len(alone), -1), np.searchsorted(alone, ends[item, place]))
-    rate = np.append(rest, rates[item, place])
-    return Routes(np.append(alone, item), prefix, rate, 1 + (prefix >= 0), complete=False)
 
 
 def route_graph(problem: NetworkProblem, routes: Routes, with_lots: bool = True) -> Graph:
@@ -131,7 +89,10 @@ def nested_graph(problem: NetworkProblem, with_lots: bool = True) -> Graph:
 def eoq_graph(problem: NetworkProblem) -> Graph:
     """Each item on its own, as if all its demand were steady and it paid any shared setup alone."""
     setup = (problem.setup_costs + problem.shared_costs) * problem.used
-    slope = problem.demands * problem.holding_costs / 2
+    return separate_items(problem, setup, problem.demands * problem.holding_costs / 2)
+
+
+def separate_items(problem: NetworkProblem, setup: Floats, slope: Floats) -> Graph:
     shortest, longest = item_limits(problem)
     longest = np.minimum(longest, np.maximum(problem.full_lot_intervals, 2 * shortest))
     return Graph(setup, slope, shortest, longest, np.arange(0), np.arange(0), np.zeros(len(setup), np.int64))

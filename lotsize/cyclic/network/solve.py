@@ -14,11 +14,12 @@ from lotsize.base.tolerances import LIMIT_SLACK, ROUND_OFF
 from lotsize.core.plan import Status
 from lotsize.cyclic.kernels.rounding import FIXED_BASE_FACTOR, FREE_BASE_FACTOR
 from lotsize.cyclic.network import routes
-from lotsize.cyclic.network.certificate import Certificate
+from lotsize.cyclic.network.certificate import Certificate, Shares
 from lotsize.cyclic.network.isotonic import Graph, Relaxation, dual_bound, relax
 from lotsize.cyclic.network.problem import NetworkOptions, NetworkProblem
 from lotsize.cyclic.network.schedule import NetworkSchedule
 from lotsize.cyclic.network.search import Found, best_intervals
+from lotsize.cyclic.network.sharing import share_costs
 from lotsize.cyclic.schedule import Guarantee
 
 # How often the limits on mean orders are tightened to those that the uneven orders showed to be needed.
@@ -44,20 +45,29 @@ class Network:
     _relaxed: dict[tuple[str, bool], tuple[Graph, Relaxation]] = field(default_factory=dict)
 
     @cached_property
-    def certificate(self) -> Certificate:
-        return Certificate.of(self.problem, self._routes, self._graph("stationary")[1])
+    def lists_routes(self) -> bool:
+        return routes.count_routes(self.problem) <= routes.MOST_ROUTES
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        return Certificate.of(self.problem, self._routes, self._graph("stationary")[1]) if self.lists_routes else None
+
+    @cached_property
+    def shares(self) -> Shares:
+        """They prove the lower bound."""
+        return self.certificate.shares if self.certificate else share_costs(self.problem)
 
     def class_bound(self, policy: str) -> float:
         if policy != "nested":
-            return self.certificate.bound
+            return self.shares.bound
         graph, relaxed = self._graph(policy)
-        return max(self.certificate.bound, dual_bound(graph, relaxed.flows))
+        return max(self.shares.bound, dual_bound(graph, relaxed.flows))
 
     def guarantee(self, options: NetworkOptions) -> Guarantee | None:
         """Rounding's promise. It needs no limits on rows, no free parts with a setup cost, and every route."""
         problem = self.problem
         limited = (problem.shortest_intervals > 0) | (problem.longest_intervals < np.inf) | problem.splits
-        too_many = options.policy == "stationary" and not self._routes.complete
+        too_many = options.policy == "stationary" and not self.lists_routes
         if options.method == "eoq" or limited.any() or problem.waiting.any() or too_many:
             return None
         if problem.base_period:
@@ -66,24 +76,36 @@ class Network:
 
     def solve(self, options: NetworkOptions, deadline: Deadline) -> Solution:
         if options.method == "eoq":
-            graph = routes.eoq_graph(self.problem)
-            found = _search(self.problem, graph, relax(graph), deadline)[0]
-            schedule = NetworkSchedule.fitted(self.problem, found.intervals)
+            schedule = self._rounded(routes.eoq_graph(self.problem), deadline)
             cause = "its own EOQ breaks a limit, once its parents draw on it; use the method 'best'"
             self.problem.table.reject(schedule.outside_limits, None, cause)
             return Solution(schedule, Status.FEASIBLE)
-        if options.policy == "nested" or self._routes.complete:
+        if options.policy == "nested" or self.lists_routes:
             return self._best(options.policy, deadline)
         note = (
-            f"The bill has more than {routes.MOST_ROUTES:,} routes from an end item down to a component, so this plan "
-            "is nested, and its bound is weaker."
+            f"The bill has more than {routes.MOST_ROUTES:,} routes from an end item down to a component, so the plan "
+            "and its bound come from a quicker method, with no guarantee on the gap."
         )
-        solution = self._best("nested", deadline)
-        return Solution(solution.schedule, Status.FEASIBLE, (*solution.notes, note))
+        return Solution(self._without_routes(deadline), Status.FEASIBLE, (note,))
 
     def check_best_exists(self, policy: str) -> None:
         """Refuse a problem in which ever shorter or ever longer intervals are cheaper."""
-        _finite_intervals(self.problem, self._graph(policy)[1].intervals)
+        _finite_intervals(self.problem, self._graph(policy if self.lists_routes else "nested")[1].intervals)
+
+    def _rounded(self, items: Graph, deadline: Deadline) -> NetworkSchedule:
+        found = _search(self.problem, items, relax(items), deadline)[0]
+        return NetworkSchedule.fitted(self.problem, found.intervals)
+
+    def _without_routes(self, deadline: Deadline) -> NetworkSchedule:
+        """The cheaper of the best nested schedule, and the one that rounds each item's interval in the bound."""
+        nested = self._best("nested", deadline).schedule
+        with suppress(InputError):
+            rounded = self._rounded(
+                routes.separate_items(self.problem, self.shares.setups, self.shares.slopes), deadline
+            )
+            if not rounded.outside_limits.any() and rounded.cost.total < nested.cost.total:
+                return rounded if self.problem.base_period else rounded.rescaled()
+        return nested
 
     @cached_property
     def _routes(self) -> routes.Routes:

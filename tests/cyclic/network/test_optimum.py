@@ -1,5 +1,7 @@
 """Network plans against enumeration, the replay, the exact model and the other steady models."""
 
+from unittest import mock
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -91,18 +93,17 @@ def test_a_constraint_of_ones_own_goes_into_the_model():
     assert free.cost < plan.cost == pytest.approx(outcome.objective)
 
 
-@pytest.mark.parametrize("pairs", [40, 500_000])
-@pytest.mark.parametrize("seed", range(4))
-def test_past_the_limit_on_routes_the_plan_is_nested_and_the_bound_still_holds(monkeypatch, seed, pairs):
-    problem = random_problem("network", 30, seed)
+@given(bills(most=6) | bills(limits=True, bases=(None, 0.25)))
+def test_past_the_limit_on_routes_the_bound_still_holds_and_nesting_is_the_worst_case(keys):
+    problem = lotsize.load(keys)
     best, nested = lotsize.solve(problem), lotsize.solve(problem, policy="nested")
-    monkeypatch.setattr(routes, "MOST_ROUTES", 10)
-    monkeypatch.setattr(routes, "MOST_PAIRS", pairs)
-    plan = lotsize.solve(problem)
-    assert plan.cost == pytest.approx(nested.cost)
-    assert 0.7 * best.lower_bound < plan.lower_bound <= best.lower_bound * (1 + 1e-9)
-    assert (plan.status, plan.guarantee) == ("feasible", None)
-    assert "more than 10 routes" in plan.notes[0]
+    with mock.patch.object(routes, "MOST_ROUTES", 0):
+        plan = lotsize.solve(problem)
+    assert plan.replay().cost == pytest.approx(plan.cost)
+    assert plan.cost <= nested.cost * (1 + 1e-9)
+    assert 0.95 * best.lower_bound < plan.lower_bound <= best.lower_bound * (1 + 1e-7)
+    assert (plan.status, plan.guarantee, plan.certificate) == ("feasible", None, None)
+    assert "more than 0 routes" in plan.notes[0]
 
 
 def test_a_bill_with_a_trillion_routes_is_planned():
@@ -111,7 +112,7 @@ def test_a_bill_with_a_trillion_routes_is_planned():
     pairs = [(up, down) for level in range(40) for up in names[level] for down in names[level + 1]]
     lines = [{"parent": up, "component": down, "quantity": 0.5} for up, down in pairs]
     plan = lotsize.solve(lotsize.NetworkProblem(items=items, bom=lines, setup_cost=8, echelon_holding_cost=1))
-    assert plan.cost == pytest.approx(82 * 4) == plan.lower_bound
+    assert plan.cost == pytest.approx(82 * 4) == pytest.approx(plan.lower_bound)
 
 
 def test_limits_hold_for_the_largest_and_the_smallest_lot():

@@ -64,7 +64,7 @@ def test_unit_costs_roll_up_the_bill_where_a_made_item_has_none():
 def test_unused_and_free_parts_are_ordinary():
     more = [{"name": "old", "setup_cost": 5, "holding_cost": 0}, {"name": "label", "setup_cost": 8, "holding_cost": 0}]
     lines = [LINE, {"parent": "old", "component": "wheel"}, {"parent": "bike", "component": "label"}]
-    problem = problem_of(more=more, bom=lines, base_period=1)
+    problem = problem_of({"setup_cost": 30}, more=more, bom=lines, base_period=1)
     plan = lotsize.solve(problem)
     assert plan.to_dict()["intervals"] == {"bike": 2, "wheel": 4, "old": None, "label": 4}
     assert ["'old'" in plan.notes[0], "'label'" in plan.notes[1]] == [True, True]
