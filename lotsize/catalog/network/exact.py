@@ -1,19 +1,19 @@
 """`method="exact"` for a network: build the Pyomo model, solve it, and read its schedule."""
 
 from dataclasses import dataclass
+from functools import partial
 
-from lotsize.base.deadline import Deadline, OutOfTime
+from lotsize.base.deadline import Deadline
 from lotsize.base.errors import InputError
-from lotsize.base.tolerances import ROUND_OFF, SOLVER_GAP
+from lotsize.base.tolerances import SOLVER_GAP
 from lotsize.base.words import amount
-from lotsize.catalog.cyclic.exact import NoPlan
+from lotsize.catalog.cyclic.exact import NoPlan, build_and_solve
 from lotsize.core.plan import Status
 from lotsize.cyclic.network.problem import NetworkOptions, NetworkProblem
 from lotsize.cyclic.network.schedule import NetworkSchedule
 from lotsize.cyclic.network.solve import Solution, join_longest
 from lotsize.models import network as formulation
-from lotsize.solvers import Outcome, SolverStatus, solve_model
-from lotsize.solvers.parametric import solve_parametric
+from lotsize.solvers import SolverStatus
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,9 @@ class ExactResult:
 
 
 def solve_exact(problem: NetworkProblem, options: NetworkOptions, deadline: Deadline) -> ExactResult:
-    kind, gap = f"{options.policy} power-of-two plan", options.gap or SOLVER_GAP
-    try:
-        with deadline.enforced():
-            model = formulation.build(problem, options, widen=1, split_base=True)
-    except OutOfTime:
-        outcome = Outcome(SolverStatus.TIME_LIMIT, None, None, deadline.elapsed)
-    else:
-        if hasattr(model, "windows"):
-            parts = model.base, model.base_frequency, model.highest_base, model.windows
-            outcome = solve_parametric(model, *parts, deadline, options.gap or ROUND_OFF)
-        else:
-            outcome = solve_model(model, deadline.left, gap)
+    kind = f"{options.policy} power-of-two plan"
+    build = partial(formulation.build, problem, options, widen=1, split_base=True)
+    model, outcome = build_and_solve(build, deadline, options.gap)
     if outcome.status == SolverStatus.INFEASIBLE:
         raise NoPlan(f"no {kind} fits the limits; widen them", outcome.status)
     if outcome.objective is None:

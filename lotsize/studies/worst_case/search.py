@@ -79,9 +79,29 @@ class WorstCases(Displayable):
 def worst_case(
     claims: Iterable[str] | None = None, trials: int = 1000, seed: int = 0, runner: Runner | None = None
 ) -> WorstCases:
-    """Test the named `claims`, or all, on random instances, on known hard ones, and by a numerical search.
+    """Test guarantees on random instances, on known hard ones, and by a numerical search.
 
-    The search solves about `trials` instances for each claim, and is told nothing of the known ones.
+    Parameters
+    ----------
+    claims
+        Their names, or their first words, such as "network". By default, all.
+    trials
+        About how many instances the search solves for each claim. It is told nothing of the known ones.
+    seed
+        The same seed gives the same instances.
+    runner
+        Where the work runs.
+
+    Returns
+    -------
+    WorstCases
+        The worst figure and the worst instance of each claim.
+
+    Examples
+    --------
+    >>> found = worst_case(["network-fixed-base"], trials=100, runner=Runner(workers=1))
+    >>> found.passed, found.rows["worst"].round(4).item()
+    (True, 1.0607)
     """
     names = chosen_claims(claims)
     if not (isinstance(trials, Integral) and isinstance(seed, Integral) and trials >= 100 and seed >= 0):
