@@ -33,7 +33,7 @@ _BASELINES = {
 def describe(plan: "ReorderPlan", workbook: bool = False) -> Display:
     problem, unit = plan.problem, plan.problem.time_unit or "period"
     percent: dict[str, Any] = dict.fromkeys(("service_level", "fill_rate", "gap"), "percent")
-    formats = percent | dict.fromkeys(("review", "orders"), "interval")
+    formats = percent | {"review": "interval"}
     items = item_table(plan).drop(columns=["review_periods", "assumed"], errors="ignore")
     sheets = [Sheet("Items", items, percent)]
     if problem.is_grouped:
@@ -54,7 +54,6 @@ def describe(plan: "ReorderPlan", workbook: bool = False) -> Display:
     facts["Service"] = service_words(plan)
     if not np.isnan(problem.prices).any():
         facts["Average stock value"] = amount(float(problem.prices @ plan.average_stock))
-    facts["Lower bound"] = amount(plan.lower_bound)
     if plan.optimum is not None:
         facts["Best of all policies"] = amount(plan.optimum)
     title = f"Reorder plan for {counted(len(problem.table), 'item')}"
@@ -177,6 +176,9 @@ def notes(plan: "ReorderPlan") -> tuple[str, ...]:
         if rows.any()
     ]
     if plan.gains:
+        found.append(
+            "A triggered reorder point is where an item joins an order. As an ERP's minimum it orders too often."
+        )
         found.append("The cost and service of triggered orders are estimates from simulation, with a 95% interval.")
     if problem.min_order_values.any():
         found.append(
@@ -197,7 +199,7 @@ def _charts(plan: "ReorderPlan", split: dict[str, float]) -> list[Chart]:
     rows = costliest[:_MOST_BARS]
     which = f"The {len(rows)} items that cost most. " * (len(rows) < len(names))
     reorder_points, up_to = (levels[rows].clip(0) for levels in plan.levels())
-    stacks = {"up to the reorder point": reorder_points, "from there to the order-up-to level": up_to - reorder_points}
+    stacks = {"up to the reorder point": reorder_points, "the rest of the level": up_to - reorder_points}
     levels = pd.concat(pd.DataFrame({"series": key, "x": names[rows], "y": units}) for key, units in stacks.items())
     late = pd.DataFrame({"series": "late", "x": names[rows], "y": 1 - plan.fill_rate[rows]})
     charts = [

@@ -86,7 +86,8 @@ class ItemProgram:
     def evaluate(self, review: int, reorder_points: Floats, order_up_to: Floats, first: int = 0) -> Outcome:
         """The figures of given levels, one pair for each review of a cycle."""
         if not self.has_demand:
-            return replace(NO_DEMAND, reorder_points=reorder_points, order_up_to=order_up_to)
+            kept = max(reorder_points.max() + 1, 0.0)
+            return replace(NO_DEMAND, reorder_points=reorder_points, order_up_to=order_up_to, stock=kept)
         item = self.item
         offsets = self.sizes.offsets[review_seasons(len(item.mean), review, first)]
         low = np.minimum(reorder_points, np.minimum(order_up_to, item.max_stock - item.pack) - item.smallest)

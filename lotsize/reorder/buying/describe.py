@@ -33,7 +33,7 @@ def summary(buy: "BuyList") -> Display:
         value = buy.surplus["surplus_value"].sum() if "surplus_value" in buy.surplus else 0
         facts["Surplus stock"] = counted(len(buy.surplus), "item") + f", worth {amount(value)}" * bool(value)
     if len(problem.groups) == 1:
-        facts["Check again"] = every(int(plan.group_reviews[0]), problem)
+        facts["Review"] = every(int(plan.group_reviews[0]), problem)
     facts["Service"] = service_words(plan)
     facts["Running cost"] = f"{cost_words(plan)} for ordering, holding and backorders. {proof(plan)}"
     tables = {
