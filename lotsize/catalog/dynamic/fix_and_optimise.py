@@ -16,10 +16,10 @@ from lotsize.dynamic.parts import part
 from lotsize.dynamic.search import Search
 
 # The item-periods that one step frees at first, the seconds that it may take, and the gap to which it is solved.
-PART_SIZE = 100
+PART_SIZE = 60
 PART_SECONDS = 2.0
 PART_GAP = 1e-5
-LEAST_WINDOW = 5
+LEAST_WINDOW = 4
 
 
 def fix_and_optimise(search: Search, deadline: Deadline, patience: float, whole: Milp | None = None) -> None:
@@ -80,7 +80,7 @@ def _parts(search: Search, size: float, random: np.random.Generator) -> Iterator
     sets = math.ceil(count * width / size - 0.25) or 1
     starts = np.unique(np.clip(np.arange(-random.integers(width), length, max(width * 2 // 3, 1)), 0, length - width))
     windows = [(items, start) for start in starts for items in np.array_split(_shuffled(net, random), sets)]
-    for at in random.permutation(len(windows)):
+    for at in range(len(windows)) if together else random.permutation(len(windows)):
         items, start = windows[at]
         periods = slice(start, start + width)
         if len(items) and (not search.breach or net.breaches(search.orders)[periods].any()):

@@ -48,7 +48,7 @@ def start(search: Search, separate: Floats) -> None:
 def run_bound(search: Search, deadline: Deadline) -> Floats | None:
     """Raise the bound with no solver. For a bill, this returns the share of each setup in a fractional plan."""
     if not len(search.net.bill):
-        lagrangian.raise_bound(search, deadline, plan=False)
+        lagrangian.raise_bound(search, deadline, plan=False, rounds=_rounds(search))
         return None
     from lotsize.dynamic import multi_commodity, routes
 
@@ -63,7 +63,7 @@ def run_heuristics(search: Search, deadline: Deadline) -> None:
     share = deadline.share(0.5) if anneals else deadline
     fractional = None
     if not len(net.bill):
-        lagrangian.raise_bound(search, share, rounds=lagrangian.ROUNDS // (10 if small else 1))
+        lagrangian.raise_bound(search, share, rounds=_rounds(search))
     elif not small:
         fractional = run_bound(search, share)
     if not anneals or search.closed:
@@ -74,6 +74,12 @@ def run_heuristics(search: Search, deadline: Deadline) -> None:
     for sweeps, fraction in ANNEALING_RUNS:
         if not search.closed and _ready(annealing_moves.walk, deadline):
             search.offer(top_up(net, annealing.anneal(net, setups, deadline.share(fraction), sweeps)))
+
+
+def _rounds(search: Search) -> int:
+    """A small block with rules runs in plain Python, which is slow."""
+    slow = search.net.need.size <= SMALL_BLOCK and not search.net.classic
+    return lagrangian.ROUNDS // 10 if slow else lagrangian.ROUNDS
 
 
 def _ready(kernel: Any, deadline: Deadline) -> bool:
@@ -114,7 +120,7 @@ def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str
     except OutOfTime:
         return None
     if parts_help and size > SMALL_MODEL:
-        fix_and_optimise(search, deadline.share(0.7), patience=3, whole=milp if size <= MEDIUM_MODEL else None)
+        fix_and_optimise(search, deadline.share(0.85), patience=6, whole=milp if size <= MEDIUM_MODEL else None)
     elif parts_help and method == "best" and not search.breach and net.need.size > SMALL_BLOCK:
         everything = np.ones(net.need.shape, bool)
         answer = milp.reoptimise(search.orders, everything, deadline.share(0.7), search.gap / 2)
