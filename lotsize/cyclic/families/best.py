@@ -13,10 +13,10 @@ from lotsize.base.tolerances import LIMIT_SLACK, NEGLIGIBLE, ROUND_OFF, SOLVER_G
 from lotsize.core.plan import Status
 from lotsize.cyclic.families.anily_federgruen import PublishedSteps, published_steps
 from lotsize.cyclic.families.partition_search import Grid, search_partitions
-from lotsize.cyclic.families.turns import plans_in_turn
+from lotsize.cyclic.families.turns import TurnSearch
 from lotsize.cyclic.families.units import DemandLine, largest_intermediate_batch
 from lotsize.cyclic.kernels.star import Intervals
-from lotsize.cyclic.kernels.star_search import best_power_of_two, cheapest, fit_hub
+from lotsize.cyclic.kernels.star_search import best_at_hub, best_power_of_two, cheapest, fit_hub
 from lotsize.cyclic.problems import FamiliesProblem
 from lotsize.cyclic.schedule import Bounds, Guarantee, Solution
 
@@ -34,6 +34,7 @@ _COARSE_PLAN_GAP = 1e-3
 _RECUT_FAMILIES = 1_000
 _BASED_HUBS = (1, 1 / 2, 1 / 4, 2)
 _FREE_HUBS = tuple(2 ** (-step / 4) for step in range(9))
+_EXPLORED_FAMILIES = 12
 
 
 @dataclass(frozen=True)
@@ -227,14 +228,22 @@ def _within_intermediate_capacity(
         # Equal families level best, above all in a power of two.
         counts = {problem.count_range[0], count, count + 1, 2 * count, 2 ** count.bit_length()}
         partitions = [steps.sizes, *(sizes for each in sorted(counts) for sizes in _equal_families(problem, each))]
-        starts += [_planned(line, sizes) for sizes in partitions]
+        distinct = {sizes.tobytes(): sizes for sizes in partitions if not np.array_equal(sizes, unlimited.sizes)}
+        starts += [_planned(line, sizes) for sizes in distinct.values()]
     factors = _BASED_HUBS if problem.base_period or count > _RECUT_FAMILIES else _FREE_HUBS
     for start, factor in product(starts, factors):
         if _cost(start) >= _cost(best) or (deadline.passed and start is not unlimited):
             continue
-        hub = start.intervals.hub * factor
-        for plan in plans_in_turn(line.star(start.sizes), start.sizes, hub, vessel, problem.base_period, _cost(best)):
-            best = _Candidate(start.sizes, *plan)
+        star = line.star(start.sizes)
+        at_hub = best_at_hub(star, start.intervals.hub * factor, problem.base_period, powers=True)
+        if at_hub is None:
+            continue
+        search = TurnSearch(star, start.sizes, vessel, problem.base_period, _cost(best))
+        search.descend(at_hub)
+        if len(start.sizes) <= _EXPLORED_FAMILIES and factor in _BASED_HUBS:
+            search.explore(at_hub)
+        if search.best:
+            best = _Candidate(start.sizes, *search.best)
     proven = status is Status.OPTIMAL and _cost(best) <= _cost(unlimited) * (1 + ROUND_OFF)
     return best, Status.OPTIMAL if proven else Status.FEASIBLE
 

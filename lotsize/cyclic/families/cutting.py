@@ -47,7 +47,8 @@ def _cut(
     best[0, 0] = 0.0
     costs = np.empty(cells + 1)
     for size in range(len(longest) - 1, 0, -1):
-        upstream, limit = shared * size, longest[size]
+        upstream = shared * size
+        limit = longest[size]
         interval = hub
         while interval > limit:
             interval /= 2
@@ -78,8 +79,12 @@ def _cut(
                     after[end] = before[end - size] + costs[end]
                     choice[end] = size
     count = fewest + int(np.argmin(best[fewest:, cells])) if most else 0
-    total, sizes, found = best[count, cells], np.empty(cells, np.int64), 0
+    total = best[count, cells]
+    sizes = np.empty(cells, np.int64)
+    found = 0
     while cells > 0 and total < np.inf:
         sizes[found] = last[count, cells]
-        cells, count, found = cells - sizes[found], max(count - 1, 0), found + 1
+        cells -= sizes[found]
+        count = max(count - 1, 0)
+        found += 1
     return total, sizes[:found]
