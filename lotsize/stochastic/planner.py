@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 # The Lagrangian bound takes seconds, so it is sought only where the gap seems wider than this.
 NARROW_GAP = 0.005
 # Its work: the arcs of its signal times the items. With a horizon one sweep settles an item, so more are allowed.
-MOST_ITEM_ARCS, WITH_HORIZON = 12_000, 3
+MOST_ITEM_ARCS, WITH_HORIZON = 12_000, 4
 
 
 def make_plan(problem: StochasticProblem, options: StochasticOptions) -> StochasticPlan:

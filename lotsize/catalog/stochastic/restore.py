@@ -128,7 +128,7 @@ def _with_targets(policy: Policy, system: System, targets: Floats) -> Policy:
     """A node whose targets round to the stated ones keeps its fractions."""
     own = policy.rules.targets
     agrees = (np.nan_to_num(whole_targets(own), nan=NEVER) == targets).all(axis=1) | ~system.starts_batch
-    return policy.changed(targets=np.ascontiguousarray(np.where(agrees[:, None], own, targets)))
+    return policy.changed(targets=np.where(agrees[:, None], own, targets))
 
 
 def _targets(system: System, stated: Any) -> Floats:

@@ -52,7 +52,9 @@ class Policy:
     rules: Rules
 
     def changed(self, **tables: Any) -> "Policy":
-        return replace(self, rules=self.rules._replace(**tables))
+        # Another memory layout would have Numba compile the simulation again.
+        contiguous: dict[str, Any] = {name: np.ascontiguousarray(table) for name, table in tables.items()}
+        return replace(self, rules=self.rules._replace(**contiguous))
 
     def decides_like(self, other: "Policy") -> bool:
         return all(
