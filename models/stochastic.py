@@ -43,7 +43,7 @@ def pooled_program(data: PooledData) -> Any:
     if size > MAX_COEFFICIENTS:
         raise TooLarge(f"it would have {size:,} coefficients, and the limit is {MAX_COEFFICIENTS:,}")
 
-    model = pyo.ConcreteModel("pooled")
+    model = pyo.ConcreteModel("pooled", doc="The file's optimum is the lower bound, not the cost of a plan.")
     cells = [(*node, level) for node in nodes for level in levels]
     model.before, model.after, model.left = (pyo.Var(cells, within=pyo.NonNegativeReals) for _ in range(3))
 

@@ -9,8 +9,8 @@ from lotsize.base.deadline import Deadline
 from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.plan import Status
 from lotsize.stochastic.bounds.itemwise import Itemwise, solve_itemwise
-from lotsize.stochastic.bounds.newsvendor import are_newsvendors, solve_newsvendors
 from lotsize.stochastic.bounds.pooled import solve_pooled
+from lotsize.stochastic.newsvendor import are_newsvendors, solve_newsvendors
 from lotsize.stochastic.policies.allocation import signal_split_table
 from lotsize.stochastic.policies.candidates import Policies
 from lotsize.stochastic.policies.rules import Policy

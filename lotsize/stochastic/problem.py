@@ -1,5 +1,6 @@
 """The random-demand problem: its keys, columns and limits."""
 
+import math
 from functools import cached_property
 from typing import Annotated, Any, Literal
 
@@ -13,7 +14,14 @@ from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.holding import stated_holding
 from lotsize.core.problem import NAME, Problem
 from lotsize.core.settings import Count, NonNegative, Options, Positive, Whole
-from lotsize.stochastic.validity import DEMAND_LISTS, DISTRIBUTIONS, MAX_LEAD_TIME, SHARED_PROFILES, check_problem
+from lotsize.stochastic.validity import (
+    DEMAND_LISTS,
+    DISTRIBUTIONS,
+    MAX_LEAD_TIME,
+    MAX_PROFILE_ENTRIES,
+    SHARED_PROFILES,
+    check_problem,
+)
 from lotsize.tables.columns import Column
 
 _ITEM_COSTS = ("holding_cost", "holding_rate", "backorder_cost", "unit_cost")
@@ -261,7 +269,11 @@ class StochasticProblem(Problem, init=False):
         bad = (lengths > 1) & (lengths != self.state_count) & (lengths != self.horizon)
         self.table.reject(bad, column, self._length_cure())
         by_period = bool(((lengths > 1) & (lengths != self.state_count)).any())
-        profile = np.full((self.horizon or 1 if by_period else 1, self.state_count, len(lengths)), default, float)
+        shape = (self.horizon or 1 if by_period else 1, self.state_count, len(lengths))
+        if math.prod(shape) > MAX_PROFILE_ENTRIES:
+            cure = "use fewer of them, or give it by state"
+            raise InputError(f"{column}: periods times states times items pass {MAX_PROFILE_ENTRIES:,}; {cure}")
+        profile = np.full(shape, default, float)
         for length in np.unique(lengths[lengths > 0]):
             items = lengths == length
             values = self.table[column][items, :length].T

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 DISTRIBUTIONS = ("normal", "poisson", "gamma", "negative-binomial", "histogram")
 MAX_LEAD_TIME = 1000
 MAX_PERIOD_STATES = 200_000
+MAX_CORRELATED_ITEMS = 5000
+# Of a cost or limit that is spread over every period, state and item.
+MAX_PROFILE_ENTRIES = 10_000_000
 SHARED_PROFILES = ("common_unit_cost", "common_holding_cost", "min_production", "max_production")
 DEMAND_LISTS = ("mean", "cv", "sd", "advance", "histogram", "histogram_values")
 
@@ -108,6 +111,8 @@ def _check_correlation(problem: "StochasticProblem") -> None:
     stated = problem.correlation
     if stated and problem.orders_ahead.any():
         raise InputError("correlation: it does not combine with advance orders; remove one of the two")
+    if (stated or problem.total_mean is not None) and count > MAX_CORRELATED_ITEMS:
+        raise InputError(f"correlation, share: at most {MAX_CORRELATED_ITEMS:,} items may move together; group them")
     if isinstance(stated, float):
         if not (lowest := -1 / max(count - 1, 1)) - ROUND_OFF <= stated <= 1:
             raise InputError(f"correlation: among {count} items it must lie between {lowest:.4g} and 1")

@@ -61,6 +61,8 @@ REFUSALS = [
     ([ITEM | {"unit_cost": [1, 50]}], {"horizon": 2}, "no range of stock settles"),
     ([ITEM | {"unit_cost": [1, 50, 1]}, ITEM], {"horizon": 3}, "cannot be pooled"),
     ([SEASONAL], {"horizon": 150_000}, "past the state-space limit"),
+    ([ITEM] * 5001, {"correlation": 0.1}, "at most 5,000 items may move together"),
+    ([ITEM | {"mean": [9] * 400, "unit_cost": [1] * 401}] * 70, {"horizon": 401}, "times items pass 10,000,000"),
     ([ITEM] * 20, {"horizon": 100_000}, "past the memory limit of 2 GB"),
     ([{"advance": [3] * 12}], {"distribution": "poisson", "horizon": 9}, "10 periods past.*2,000,000 cells"),
 ]
@@ -73,7 +75,7 @@ def test_refusals(items, settings, message):
 
 
 def test_the_items_curves_count_against_the_memory_limit(monkeypatch):
-    monkeypatch.setattr("lotsize.stochastic.system.system.MEMORY_LIMIT", 2**22)
+    monkeypatch.setattr("lotsize.stochastic.system.system.MEMORY_LIMIT", 2**23)
     instance = problem(*[{"mean": 300, "cv": 0.3, "max_production": 350}] * 40, horizon=8)
     assert lotsize.solve(instance, "published", replications=0).converged
     with pytest.raises(lotsize.InputError, match=r"memory limit.*a published method"):

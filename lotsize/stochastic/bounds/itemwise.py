@@ -20,7 +20,7 @@ from lotsize.stochastic.programs.advance_orders import BookedOrders
 from lotsize.stochastic.programs.curves import Curves, pool
 from lotsize.stochastic.programs.dynamic_program import NO_DEADLINE, DynamicProgram, Solution, solve_program
 from lotsize.stochastic.system.markov_chain import Timeline
-from lotsize.stochastic.system.system import System, refuse_large
+from lotsize.stochastic.system.system import System
 
 # What a policy may credit an item for each unit that it takes out of common stock, as a part of its holding cost.
 MOST_CREDIT = 0.95
@@ -91,6 +91,7 @@ def _solve_items(
     timeline = pooled.system.timeline
     demand = system.demand
     solutions = []
+    held = sum(cost.values.size for cost in pooled.item_costs)
     kept = 0
     early = Timeline(system.chain, system.common_lead + 1, system.start)
     built_ahead = pooled.built_ahead
@@ -130,8 +131,7 @@ def _solve_items(
         # The bound needs an item's value only until the first batch arrives.
         solutions.append(replace(solution, before=solution.before.on(early)))
         kept += solution.after.values.size
-        expected = kept * min(system.count / (item + 1), 10)
-        refuse_large(expected, "use fewer items, states or periods, or a published method")
+        system.refuse_large_curves(held, kept, item + 1, "use fewer items, states or periods, or a published method")
     return solutions
 
 

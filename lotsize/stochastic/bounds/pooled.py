@@ -96,7 +96,7 @@ def solve_pooled(system: System, deadline: Deadline = NO_DEADLINE) -> Pooled:
     """Pool the items' costs, R(Y) = min of sum G[i](y[i]) over sum y[i] = Y, and solve the program in Y."""
     demand = system.demand
     lot = _pooled_lot(system)
-    item_costs = [_item_cost(system, item) for item in range(system.count)]
+    item_costs = _item_costs(system)
     cost = pool(item_costs, lot)
     finished = None
     if system.holds_common:
@@ -204,6 +204,16 @@ def unit_cost_of_demand(system: System) -> float:
             if period >= lead:
                 value += steady if period >= settled else in_period(period)
     return float(value[system.start])
+
+
+def _item_costs(system: System) -> list[Curves]:
+    costs = []
+    kept = 0
+    for item in range(system.count):
+        costs.append(_item_cost(system, item))
+        kept += costs[-1].values.size
+        system.refuse_large_curves(0, kept, item + 1, "use fewer items, states or periods")
+    return costs
 
 
 def _item_cost(system: System, item: int) -> Curves:

@@ -124,16 +124,19 @@ def pool(items: Sequence[Curves], lot: int) -> Curves:
     """The least total cost of each total position, if stock could be moved freely: a merge of marginal costs."""
     if len(items) == 1 and items[0].lot == lot:
         return items[0]
-    merged = [_merge(items, node) for node in range(len(items[0].timeline))]
-    first = int(min(positions[0] for positions, *_ in merged) // lot) - 1
-    grid = np.arange(first, max(positions[-1] for positions, *_ in merged) // lot + 3) * lot
-    values = [
-        np.interp(grid, positions, costs)
-        + left * np.minimum(grid - positions[0], 0)
-        + right * np.maximum(grid - positions[-1], 0)
-        for positions, costs, left, right in merged
-    ]
-    return Curves(items[0].timeline, first, lot, np.array(values))
+    merged = [_on_lots(*_merge(items, node), lot) for node in range(len(items[0].timeline))]
+    first = min(start for start, _ in merged)
+    end = max(start + len(values) for start, values in merged)
+    rows = [window(values, first - start, end - start) for start, values in merged]
+    return Curves(items[0].timeline, first, lot, np.array(rows))
+
+
+def _on_lots(positions: Floats, costs: Floats, left: float, right: float, lot: int) -> tuple[int, Floats]:
+    """A curve's first point on whole lots, and its values from there until it has been straight for a lot."""
+    first = int(positions[0] // lot) - 1
+    grid = np.arange(first, positions[-1] // lot + 3) * lot
+    beyond = left * np.minimum(grid - positions[0], 0) + right * np.maximum(grid - positions[-1], 0)
+    return first, np.interp(grid, positions, costs) + beyond
 
 
 def _merge(items: Sequence[Curves], node: int) -> tuple[Floats, Floats, float, float]:

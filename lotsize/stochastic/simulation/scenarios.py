@@ -37,7 +37,7 @@ class Scenarios:
         # One more period, in which the last stock is valued.
         self.periods = len(self.cost_weights) + system.common_lead + max(int(system.leads.max()), 1)
         self.size = self.periods * len(demand.streams)
-        refuse_large(6 * self.size, "shorten the horizon, or set replications = 0")
+        refuse_large(12 * self.size, "shorten the horizon, or set replications = 0")
 
         drawn = [stream.distributions for stream in demand.streams] if demand.whole is None else [demand.whole]
         flat = [by_state[state] for state in range(system.chain.size) for by_state in drawn]

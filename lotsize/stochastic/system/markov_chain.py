@@ -1,6 +1,8 @@
 """The Markov chain of seasons or states, and its periods laid out as nodes."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from lotsize.stochastic.tolerances import UNREACHED
 
 # The start is forgotten once no probability is further than this from its long-run value.
 SETTLED = 1e-3
+MOST_SQUARINGS = 64
 
 
 class MarkovChain:
@@ -24,25 +27,28 @@ class MarkovChain:
     @cached_property
     def long_run(self) -> Floats:
         """The share of time spent in each state (column) from each start (row), on periodic chains too."""
-        return np.full_like(self.matrix, 1 / self.size) if self.is_cycle else self._lazy_powers[-1]
+        if self.is_cycle:
+            return np.full_like(self.matrix, 1 / self.size)
+        for power, square in pairwise(self._lazy_powers()):
+            if (np.abs(square - power) <= LIMIT_SLACK * square + UNREACHED**2).all():
+                break
+        return square
 
-    @property
+    @cached_property
     def settling_time(self) -> int:
         """About how many periods it takes to forget the start."""
         if self.is_cycle:
             return self.size
-        return int(2 ** [np.abs(power - self.long_run).max() < SETTLED for power in self._lazy_powers].index(True))
+        distances = (np.abs(power - self.long_run).max() for power in self._lazy_powers())
+        return int(2 ** next(squarings for squarings, distance in enumerate(distances) if distance < SETTLED))
 
-    @cached_property
-    def _lazy_powers(self) -> list[Floats]:
+    def _lazy_powers(self) -> Iterator[Floats]:
         """Powers 1, 2, 4... of the chain that stays put half the time: it has the same limit and no period."""
-        powers = [(self.matrix + np.eye(self.size)) / 2]
-        while len(powers) < 2 or (np.abs(powers[-1] - powers[-2]) > LIMIT_SLACK * powers[-1] + UNREACHED**2).any():
-            square = powers[-1] @ powers[-1]
-            powers.append(square / square.sum(axis=1, keepdims=True))
-            if len(powers) > 64:
-                break
-        return powers
+        power = (self.matrix + np.eye(self.size)) / 2
+        for _ in range(MOST_SQUARINGS + 1):
+            yield power
+            power = power @ power
+            power /= power.sum(axis=1, keepdims=True)
 
     @cached_property
     def classes(self) -> Floats:

@@ -10,11 +10,13 @@ from lotsize.base.errors import InputError
 from lotsize.base.tolerances import NEGLIGIBLE, ROUND_OFF
 from lotsize.base.words import amount
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.stochastic.system.demand import FEWEST_POINTS, Demand
+from lotsize.stochastic.system.demand import Demand
 from lotsize.stochastic.system.markov_chain import MarkovChain, Timeline
 from lotsize.stochastic.tolerances import TYPED, UNREACHED
 
 MEMORY_LIMIT = 2**31
+# The numbers that the policies on trial hold for each item and node, at their coarsest.
+POLICY_NUMBERS = 500
 
 
 def refuse_large(numbers: float, cure: str) -> None:
@@ -47,7 +49,7 @@ class System:
         nodes = max(len(self.timeline), len(self.cost_timeline))
         if self.count > 1:
             cure = "use fewer items, states or periods, or leave out the horizon"
-            refuse_large(self.count * nodes * FEWEST_POINTS, cure)
+            refuse_large(self.count * nodes * POLICY_NUMBERS, cure)
         self.holding = problem.holding_costs
         self.backorder = problem.item_profile("backorder_cost")
         self.unit_cost = problem.item_profile("unit_cost")
@@ -65,6 +67,12 @@ class System:
         self.demand = Demand(problem, nodes)
         if not self.horizon:
             self._refuse_unstable()
+
+    def refuse_large_curves(self, held: float, so_far: float, items_done: int, cure: str) -> None:
+        """Call while the items' curves are built: `so_far` numbers for `items_done` items, beside `held` others."""
+        expected = so_far * min(self.count / items_done, 10)
+        policies = self.count * len(self.timeline) * POLICY_NUMBERS if self.count > 1 else 0
+        refuse_large(held + expected + policies, cure)
 
     @cached_property
     def slope_scale(self) -> float:

@@ -42,6 +42,8 @@ def solve_lagrangian(pooled: Pooled, opening: Floats, most_arcs: float, deadline
         return None
     coarse = [PricedItem(pooled, signal, item, grid) for item, grid in enumerate(coarse_grids)]
     multipliers = Multipliers(system, signal)
+    if not system.horizon:
+        multipliers.start_from(_pooled_premiums(pooled, signal))
     multipliers.maximise(coarse, deadline.share(0.5))
 
     fine = [PricedItem(pooled, signal, item, grid) for item, grid in enumerate(fine_grids)]
@@ -52,6 +54,14 @@ def solve_lagrangian(pooled: Pooled, opening: Floats, most_arcs: float, deadline
     stock = np.array([item.masses @ item.grid.positions for item in coarse])
     totals = np.divide(stock, masses, out=np.zeros_like(stock), where=masses > 0).sum(axis=0)
     return Lagrangian(bound, signal, fine, totals)
+
+
+def _pooled_premiums(pooled: Pooled, signal: Signal) -> Floats:
+    """What one more unit in each batch would save the pooled model. Only one without a horizon keeps its curves."""
+    after = pooled.orders.after
+    batches = zip(signal.order_nodes, signal.order_positions, strict=True)
+    savings = np.array([after.at(node, total) - after.at(node, total + 1) for node, total in batches])
+    return np.asarray(savings / pooled.system.discount**pooled.system.common_lead)
 
 
 def _finest_signal(pooled: Pooled, opening: float, most_arcs: float) -> Signal | None:

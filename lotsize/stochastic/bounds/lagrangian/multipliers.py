@@ -65,6 +65,10 @@ class Multipliers:
         count = len(self.batch_weights)
         return np.split(self.point * self.scales, [count, 2 * count])
 
+    def start_from(self, premiums: Floats) -> None:
+        count = len(premiums)
+        self.point[:count] = np.maximum(premiums, 0) * self.is_limited / self.scales[:count]
+
     def maximise(self, items: Sequence[PricedItem], deadline: Deadline) -> None:
         """Raise the items' estimate of the bound by L-BFGS-B."""
         steps = iter(range(MOST_STEPS))

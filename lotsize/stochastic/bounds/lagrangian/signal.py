@@ -65,8 +65,9 @@ class Signal:
     factors: Floats
     weights: Floats
     batches: Ints
-    # By batch: the node in which it is ordered.
+    # By batch: the node in which it is ordered, and the total position that it leads to.
     order_nodes: Ints
+    order_positions: Floats
 
 
 def sampled_positions(pooled: Pooled, opening: float, totals: Totals) -> list[Floats]:
@@ -141,7 +142,8 @@ def build_signal(pooled: Pooled, opening: float, levels: list[Floats], bins: Bin
         factors=factors,
         weights=visits[rank[tails]] * probabilities,
         batches=batches,
-        order_nodes=np.array([place[0] for place, _, _ in batch_of]),
+        order_nodes=np.array([node for (node, _), _, _ in batch_of]),
+        order_positions=np.array([levels[node][level] for (node, level), _, _ in batch_of]),
     )
 
 
