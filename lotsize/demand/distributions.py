@@ -74,7 +74,7 @@ def named_distribution(family: str, mean: float, sd: float, lot: int) -> Distrib
         return certain(math.floor(mean + 0.5), lot)
     step = lot // 8 | 1  # Odd, so that each cell of whole units has its centre on one.
     least, most = support(family, mean, sd)
-    cells = np.arange(least // step, most // step + 2)
+    cells = np.arange(float(least) // step, float(most) // step + 2)
     below = cumulative(family, mean, sd, cells[:-1] * step + step / 2)
     probabilities = np.maximum(np.diff(below, prepend=0.0, append=1.0), 0)
     return Distribution(int(cells[0]), probabilities, step).trimmed().in_lots(lot)

@@ -36,7 +36,8 @@ def on_lattice(family: str, mean: Floats, sd: Floats, lot: float, top: int) -> L
     least, most = support(family, mean, sd)
     first = (np.where(certain, whole, least) // lot).astype(np.int64)
     last = np.minimum(np.where(certain, whole, most) // lot + 1, top)
-    points = (first[:, None] + np.arange(max((last - first).max(), 0) + 2)) * lot
+    lots = first[:, None] + np.arange(max((last - first).max(), 0) + 2)
+    points = lots.astype(np.float64) * lot
     mean, sd = mean[:, None], sd[:, None]
     if lot == 1:
         below = cumulative(family, mean, sd, points[:, :-1] + 0.5)

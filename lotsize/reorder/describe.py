@@ -33,7 +33,7 @@ _BASELINES = {
 def describe(plan: "ReorderPlan", workbook: bool = False) -> Display:
     problem, unit = plan.problem, plan.problem.time_unit or "period"
     percent: dict[str, Any] = dict.fromkeys(("service_level", "fill_rate", "gap"), "percent")
-    formats = percent | {"review": "interval"}
+    formats: dict[str, Any] = percent | {"review": "interval"}
     items = item_table(plan).drop(columns=["review_periods", "assumed"], errors="ignore")
     sheets = [Sheet("Items", items, percent)]
     if problem.is_grouped:

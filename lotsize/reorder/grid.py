@@ -32,12 +32,12 @@ class Sizes:
     def __init__(self, item: Item) -> None:
         means = item.mean.tolist()
         self.item = item
-        self.sd = max(item.sd.tolist())
+        self.sd: float = max(item.sd.tolist())
         # A normal demand is cut off at zero, which raises its mean.
         lift = max(0.4 * self.sd - max(means) / 2, 0) * (item.family == "normal")
-        self.mean = sum(means) / len(means) + lift
-        self.least = min(means)
-        self.most = max(means) + lift
+        self.mean: float = sum(means) / len(means) + lift
+        self.least: float = min(means)
+        self.most: float = max(means) + lift
         self.offsets, self.slack = _NO_OFFSETS, 0.0
         self.lead_range = (self.mean * (item.lead + 1),) * 2
         if len(means) > 1:
@@ -96,7 +96,7 @@ class Sizes:
         width = window.high - window.low
         tail = 0.0 if item.family == "normal" else 30 * self.sd**2 / self.most
         spread = min(16 * self.sd + tail + (item.pack > 1) * item.pack, width)
-        least = max(math.sqrt(width * spread) / FULL_ROWS, width / MAX_ROWS) * len(item.mean) ** 0.2
+        least: float = max(math.sqrt(width * spread) / FULL_ROWS, width / MAX_ROWS) * len(item.mean) ** 0.2
         if least <= 1:
             return 1.0
         if least >= item.pack:

@@ -145,9 +145,9 @@ class ReorderPlan(Plan):
         problem, (reorder_points, up_to) = self.problem, self.levels(season)
         columns = {"name": problem.table.names} | ({"vendor": problem.group_labels} if problem.is_grouped else {})
         levels = {"minimum": reorder_points, "minimum_if_below": reorder_points + 1, "maximum": up_to}
-        levels |= {"pack_size": problem.rules.pack, "min_order": problem.rules.smallest, "review_periods": self.reviews}
+        levels |= {"pack_size": problem.rules.pack, "min_order": problem.rules.smallest}
         whole = {key: values.astype(np.int64) for key, values in levels.items()}
-        return describe.marked(pd.DataFrame(columns | whole), problem)
+        return describe.marked(pd.DataFrame(columns | whole | {"review_periods": self.reviews}), problem)
 
     def with_notes(self) -> Self:
         return replace(self, notes=describe.notes(self))

@@ -92,7 +92,7 @@ def _orders(buy: "BuyList") -> pd.DataFrame:
     orders = buy.orders.dropna(axis=1, how="all")
     orders["review"] = reviews = orders["vendor"].map(buy.plan.review_periods)
     if buy.plan.problem.time_unit:
-        orders["next_review"] = buy.dates(reviews.to_numpy(np.int64))
+        orders["next_review"] = buy.dates(np.asarray(reviews, np.int64))
     return orders
 
 

@@ -105,5 +105,5 @@ def _demands(plan: ReorderPlan, season: int, runs: int, random: np.random.Genera
     )
     for own, draw in draws:
         if own.any():
-            demands[:, own] = draw(mean[own], variance[own], (runs, own.sum()))  # type: ignore[no-untyped-call]
+            demands[:, own] = draw(mean[own], variance[own], (runs, own.sum()))
     return np.asarray(np.floor(demands + 0.5).clip(0))

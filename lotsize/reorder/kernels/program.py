@@ -88,7 +88,7 @@ def _iterate_orders(
         weight = 1.0 if done < DAMPED_FROM else 0.7
         for node in range(nodes):
             best_targets(after[node], steps.pack, smallest, targets)
-            best = max(np.argmin(after[node]), steps.pack)
+            best = max(int(np.argmin(after[node])), steps.pack)
             for row in range(rows):
                 value = setup + after[node, targets[row]] if row < best and targets[row] >= 0 else np.inf
                 if np.isfinite(value) and np.isfinite(ordering[node, row]):
