@@ -122,6 +122,8 @@ def problem_keys(draw, shared=False, rules=False, suppliers=False, factory=False
         item = draw(st.fixed_dictionaries(required, optional=optional))
         if "backorder_cost" in item and "on_order" in item:
             item["on_order"] = item["on_order"][: item.get("lead_time", 0) + 1]
+        if "max_order" in item and item.get("min_order") == 45:
+            item["max_order"] += 18
         if "price_breaks" in item:
             item["unit_cost"] = draw(st.integers(6, 9))
         if suppliers:

@@ -56,7 +56,7 @@ def raise_bound(search: Search, deadline: Deadline, plan: bool = True, rounds: i
             if len(major) == 1 and suppliers.binding.any():
                 thorough = last or turn % (5 * PLAN_EVERY) == 4 * PLAN_EVERY
                 joint = replace(priced, suppliers=replace(suppliers, major=suppliers.major - prices.credits()))
-                candidates.append(_joint_orders(joint, activity[0], deadline if thorough else Deadline(0), rounds))
+                candidates.append(_joint_orders(joint, activity[0], deadline.share(0.3 * thorough), rounds))
             for candidate in candidates:
                 search.offer(smooth(net, candidate, prices.values) if net.classic else top_up(net, candidate))
         if last or search.closed:

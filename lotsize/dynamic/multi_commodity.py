@@ -23,8 +23,8 @@ from lotsize.base.deadline import Deadline
 from lotsize.base.progress import report_progress
 from lotsize.dynamic.lagrangian import CapacityPrices
 from lotsize.dynamic.multipliers import Echelons, StockPrices, cheapest_so_far, moved, without_gains
-from lotsize.dynamic.net import NetProblem, to_end
-from lotsize.dynamic.requirements import draws, when_received
+from lotsize.dynamic.net import NetProblem
+from lotsize.dynamic.requirements import draws, to_end, when_received
 from lotsize.dynamic.routes import cheapest_trees, heaviest_routes, rescaled
 from lotsize.dynamic.search import Search
 

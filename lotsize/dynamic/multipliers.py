@@ -6,8 +6,9 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.base.tolerances import ROUND_OFF
-from lotsize.dynamic.net import NetProblem, to_end
+from lotsize.dynamic.net import NetProblem
 from lotsize.dynamic.parts import alone
+from lotsize.dynamic.requirements import to_end
 from lotsize.dynamic.separate import separate_optima
 
 

@@ -105,3 +105,8 @@ def first_free_periods(bill: Bill, leads: Ints) -> Ints:
     for lines in reversed(bill.by_level()):
         np.maximum.at(first, bill.parent[lines], (first + leads)[bill.component[lines]])
     return first
+
+
+def to_end(rates: Floats) -> Floats:
+    """The sum of each period's rate and all later ones."""
+    return rates[:, ::-1].cumsum(axis=1)[:, ::-1]

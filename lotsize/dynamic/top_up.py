@@ -4,8 +4,9 @@ import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
 from lotsize.dynamic.lots import TOLERANCE
-from lotsize.dynamic.net import NetProblem, to_end
+from lotsize.dynamic.net import NetProblem
 from lotsize.dynamic.parts import select
+from lotsize.dynamic.requirements import to_end
 
 
 def top_up(net: NetProblem, orders: Floats) -> Floats:

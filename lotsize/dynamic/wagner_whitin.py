@@ -14,7 +14,8 @@ import numpy as np
 
 from lotsize.base.arrays import Floats
 from lotsize.base.jit import compiled
-from lotsize.dynamic.net import NetProblem, to_end
+from lotsize.dynamic.net import NetProblem
+from lotsize.dynamic.requirements import to_end
 
 # Below this many steps, plain Python is done before Numba has loaded.
 COMPILE_ABOVE = 200_000

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from dynamic_textbook import problem_keys, textbook_optimum
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import lotsize
@@ -57,8 +57,7 @@ def test_a_factory_reaches_the_optimum(keys):
 @given(problem_keys(rules=True, factory=True, most_periods=5) | problem_keys(factory=True, most_periods=5))
 def test_the_bound_through_a_bill_is_valid_and_annealing_keeps_the_rules(keys):
     optimum = textbook_optimum(keys)
-    if optimum is None:
-        return
+    assume(optimum is not None)
     problem = lotsize.load(keys)
     net = net_problem(problem)
     for budget in (10**6, 20):
@@ -77,8 +76,7 @@ def test_the_bound_through_a_bill_is_valid_and_annealing_keeps_the_rules(keys):
 @given(problem_keys(rules=True, suppliers=True, shared=True, most_periods=4))
 def test_the_lagrangian_bound_is_valid_under_a_suppliers_terms(keys):
     optimum = textbook_optimum(keys)
-    if optimum is None:
-        return
+    assume(optimum is not None)
     search = Search(net_problem(lotsize.load(keys)), 0)
     lagrangian.raise_bound(search, Deadline(), rounds=30)
     assert search.bound <= optimum * (1 + 1e-5) + 1e-3
@@ -96,8 +94,7 @@ def test_an_mrp_run_meets_all_demand_that_is_not_late_in_allowed_lots(keys, meth
 @settings(max_examples=25)
 @given(problem_keys(rules=True, factory=True, suppliers=True, most_periods=5), st.data())
 def test_replanning_a_part_of_the_optimum_gives_the_optimum(keys, data):
-    if textbook_optimum(keys) is None:
-        return
+    assume(textbook_optimum(keys) is not None)
     plan = lotsize.solve(lotsize.load(keys), "exact")
     net, orders = net_problem(plan.problem), plan.quantities.copy()
     items = np.array(sorted(data.draw(st.sets(st.integers(0, len(orders) - 1), min_size=1))))

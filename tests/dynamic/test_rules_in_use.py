@@ -184,7 +184,7 @@ def test_the_rules_are_read_from_each_shape_of_table(text, tmp_path):
     assert lotsize.load(problem.to_dict()) == problem
 
 
-def test_a_bill_too_large_for_the_milp_is_close_to_its_bound():
+def test_a_bill_comes_close_to_its_bound_and_beats_level_by_level():
     problem = random_problem("dynamic-bom", size=30, periods=14)
     plan = lotsize.solve(problem, gap=0.02, time_limit=600)
     assert plan.gap <= 0.02

@@ -15,9 +15,9 @@ from lotsize.dynamic.net import NetProblem
 from lotsize.dynamic.parts import part
 from lotsize.dynamic.search import Search
 
-# The item-periods that one step frees at first, the seconds that it may take, and the gap to which it is solved.
+# The item-periods that one step frees at first, the seconds that so many may take, and the gap to which it is solved.
 PART_SIZE = 60
-PART_SECONDS = 2.0
+PART_SECONDS = 1.5
 PART_GAP = 1e-5
 LEAST_WINDOW = 4
 
@@ -39,7 +39,7 @@ def fix_and_optimise(search: Search, deadline: Deadline, patience: float, whole:
             report_progress("Improving the plan part by part (seconds)", deadline.elapsed, deadline.seconds)
             # A part that HiGHS cannot solve to its tolerances, or in time, is one chance less, and no more.
             with watch_progress(None), suppress(InputError, OutOfTime):
-                orders = _replanned(search, items, periods, deadline.share(1, PART_SECONDS), whole)
+                orders = _replanned(search, items, periods, deadline.share(1, PART_SECONDS * size / PART_SIZE), whole)
                 if orders is not None:
                     search.offer(orders)
         if search.breach >= breach and cost - search.cost <= 0.1 * (cost - search.bound):
