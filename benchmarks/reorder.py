@@ -73,7 +73,8 @@ def bench_buy_list(scale: int, per_supplier: int) -> Iterator[Row]:
         buy.display()
         return time.process_time() - start, buy.plan.gap
 
-    count = 100_000 if scale > 1 else 2674
+    # One supplier holds the most in memory at once, so that case has the full size.
+    count = 2674 if scale == 1 else max(per_supplier, 10_000)
     timed(20)
     (tenth, _), (seconds, gap) = timed(count // 10), timed(count)
     growth = seconds / (10 * tenth)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsize.base.arrays import Floats, Ints
-from lotsize.reorder.problem import MAX_COST_RATIO, ReorderProblem
+from lotsize.reorder.problem import ReorderProblem
 from lotsize.reorder.rules import BuyingRules
+from lotsize.reorder.validity import MAX_COST_RATIO
 
 # The units below its reorder point at which an item's gain from ordering is listed: 0, 1, 2, 3, 4, 6, 8, 12, 16...
 DEPTHS = np.concatenate([[0.0, 1.0], np.outer(2.0 ** np.arange(60), [2, 3]).ravel()])
@@ -78,7 +79,7 @@ class Outcome:
 NO_DEMAND = Outcome(np.array([-1.0]), np.zeros(1), np.zeros(1), 0.0, 0.0, 0.0, 1.0, 1.0)
 
 
-def items_of(problem: ReorderProblem, rows: Ints | None = None) -> list[Item]:
+def items_of(problem: ReorderProblem) -> list[Item]:
     table, rules = problem.table, problem.rules
     free = problem.holding_costs == 0
     holding = np.where(free, min(problem.holding_costs[~free], default=1.0), problem.holding_costs)
@@ -90,11 +91,10 @@ def items_of(problem: ReorderProblem, rows: Ints | None = None) -> list[Item]:
         *(problem.lead_times, holding, backorder, problem.setup_costs, rules.pack, rules.smallest, rules.max_stock),
         *(np.nan_to_num(problem.prices), service_level, fill_rate, free, stated),
     )
-    rows = np.arange(len(table)) if rows is None else rows
-    means, deviations = problem.means[rows], problem.deviations[rows]
+    means, deviations = problem.means, problem.deviations
     seasons = np.where((np.ptp(means, axis=1) > 0) | (np.ptp(deviations, axis=1) > 0), problem.season_count, 1)
-    scalars = zip(*(column[rows].tolist() for column in columns), strict=True)
-    demands = zip(problem.distributions[rows], means, deviations, seasons, scalars, strict=True)
+    scalars = zip(*(column.tolist() for column in columns), strict=True)
+    demands = zip(problem.distributions, means, deviations, seasons, scalars, strict=True)
     return [Item(family, mean[:count], sd[:count], *rest) for family, mean, sd, count, rest in demands]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, InstanceOf, model_validator
 
-from lotsize.base.arrays import Flags, Floats, Ints, Objects
+from lotsize.base.arrays import Floats, Ints, Objects
 from lotsize.base.errors import InputError, suggestion
 from lotsize.base.tolerances import ROUND_OFF
 from lotsize.core.holding import stated_holding
@@ -18,19 +18,13 @@ from lotsize.core.problem import NAME, Problem
 from lotsize.core.settings import NonNegative, Options, Whole
 from lotsize.parallel.runner import Runner
 from lotsize.reorder.rules import BuyingRules
+from lotsize.reorder.validity import TARGETS, check_problem
 from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
 
-DISTRIBUTIONS = ("normal", "poisson", "gamma", "negative-binomial")
 ONE_GROUP = "all"
-MAX_LEAD_TIME = 1000
-MAX_SEASONS = 366
-MAX_UNITS = 1e10
-# Past this ratio of backorder to holding cost, or its inverse, the probabilities that matter are lost in round-off.
-MAX_COST_RATIO = 1e8
 _GROUP_TERMS = ("major_setup_cost", "min_order_value")
-_TARGETS = ("backorder_cost", "service_level", "fill_rate")
 
 
 class ReorderOptions(Options):
@@ -87,7 +81,7 @@ class ReorderProblem(Problem, init=False):
         *(Column(name, "text", required=False) for name in ("distribution", "vendor", "description")),
         Column("lead_time", "period", required=False, round_up=True),
         *(Column(name, required=False) for name in ("holding_cost", "holding_rate", "unit_cost", "setup_cost")),
-        *(Column(name, required=False) for name in (*_TARGETS, "min_order", "pack_size", "max_stock", *_GROUP_TERMS)),
+        *(Column(name, required=False) for name in (*TARGETS, "min_order", "pack_size", "max_stock", *_GROUP_TERMS)),
     )
 
     major_setup_cost: NonNegative | None = None
@@ -105,13 +99,13 @@ class ReorderProblem(Problem, init=False):
         if isinstance(table, Table):
             data = {key: values for key, values in table.data.items() if key not in _GROUP_TERMS or key not in changes}
             changes["items"] = dataclasses.replace(table, data=data)
-        if any(changes.get(key) is not None for key in _TARGETS):
-            changes = dict.fromkeys(_TARGETS) | changes
+        if any(changes.get(key) is not None for key in TARGETS):
+            changes = dict.fromkeys(TARGETS) | changes
         return super().replace(**changes)
 
     @cached_property
     def season_count(self) -> int:
-        lengths = [self._lengths(column).max() for column in ("mean", "sd", "cv")]
+        lengths = [self.list_lengths(column).max() for column in ("mean", "sd", "cv")]
         return len(self.season_names) if self.season_names else int(max(lengths))
 
     @property
@@ -206,7 +200,7 @@ class ReorderProblem(Problem, init=False):
     def texts(self, column: str) -> Objects:
         return self.table[column] if column in self.table else np.full(len(self.table), "", object)
 
-    def _lengths(self, column: str) -> Ints:
+    def list_lengths(self, column: str) -> Ints:
         if column not in self.table:
             return np.zeros(len(self.table), np.int64)
         return np.asarray((~np.isnan(self.table[column])).sum(axis=1))
@@ -234,54 +228,5 @@ class ReorderProblem(Problem, init=False):
     def _check(self) -> None:
         if self.group_by is not None and self.group_by not in self.table:
             raise InputError(f"group_by: {self.table.source} has no column '{self.group_by}'; name one that it has")
-        self._check_demand()
-        self._check_costs()
-        self._check_rules()
-
-    def _check_demand(self) -> None:
-        table, families = self.table, self.distributions
-        if self.season_count > MAX_SEASONS:
-            raise InputError(f"there are {self.season_count:,} seasons, and the limit is {MAX_SEASONS}; merge some")
-        if len({label.casefold() for label in self.season_labels}) != self.season_count:
-            raise InputError("season_names: give each season a name of its own")
-        table.reject(~np.isin(families, DISTRIBUTIONS), "distribution", f"use one of: {', '.join(DISTRIBUTIONS)}")
-        table.reject((self._lengths("sd") > 0) & (self._lengths("cv") > 0), "sd", "cv is given too; keep one")
-        cure = "give cv or sd (0 if certain), or set distribution to poisson"
-        table.reject(_ever(np.isnan(self.deviations)), "cv", cure)
-        narrow = _ever(self.deviations**2 < self.means * (1 - 1e-3)) & (families == "negative-binomial")
-        cure = "a negative binomial's variance must be at least its mean; raise the spread, or use poisson"
-        table.reject(narrow, None, cure)
-        cure = f"demand is above {MAX_UNITS:,.0f} a period; count it in larger units"
-        table.reject(_ever(self.means + self.deviations > MAX_UNITS), "mean", cure)
-        leads = table.numbers("lead_time", 0)
-        table.reject(leads > MAX_LEAD_TIME, "lead_time", f"must be at most {MAX_LEAD_TIME:,} periods")
-        table.reject(np.abs(leads - self.lead_times) > ROUND_OFF, "lead_time", "must be a whole number of periods")
-
-    def _check_costs(self) -> None:
-        table, holding = self.table, self.holding_costs
-        if not any(key in table for key in _TARGETS):
-            raise InputError(f"{table.source}: set service_level (such as 0.95), fill_rate or backorder_cost")
-        given = sum(~np.isnan(table.numbers(key)) for key in _TARGETS)
-        table.reject(np.asarray(given != 1), None, "give one of backorder_cost, service_level and fill_rate")
-        for key in ("service_level", "fill_rate"):
-            outside = np.abs(table.numbers(key) - 0.5) > 0.5 - 1 / MAX_COST_RATIO
-            table.reject(outside, key, "must be above 0 and below 1; write 95% as 0.95")
-        backorder = table.numbers("backorder_cost")
-        cure = f"must be within {MAX_COST_RATIO:,.0f} times the holding cost, either way; or give a service_level"
-        apart = (backorder > holding * MAX_COST_RATIO) | (backorder < holding / MAX_COST_RATIO)
-        table.reject(apart & (holding > 0), "backorder_cost", cure)
-
-    def _check_rules(self) -> None:
-        table, rules = self.table, self.rules
-        for key in ("min_order", "pack_size"):
-            table.reject(table.numbers(key) > MAX_UNITS, key, f"must be at most {MAX_UNITS:,.0f}; use larger units")
-        table.reject(table.numbers("pack_size", 1) % 1 != 0, "pack_size", "must be a whole number of units")
-        cure = "no order of whole packs and at least min_order fits in it; raise it, or leave it empty"
-        table.reject((rules.max_stock < rules.smallest) & (rules.smallest > 1), "max_stock", cure)
-        needs_price = (self.min_order_values > 0)[self.group_index]
-        table.reject(needs_price & np.isnan(self.prices), "unit_cost", "min_order_value needs a price; enter one")
+        check_problem(self)
         self._group_term("major_setup_cost")
-
-
-def _ever(flags: Flags) -> Flags:
-    return np.asarray(flags.any(axis=1))
