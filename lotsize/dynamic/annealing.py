@@ -7,7 +7,7 @@ Loads past a capacity, orders below a minimum value and stock outside its limits
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -120,7 +120,9 @@ def _data(net: NetProblem) -> _Data:
         *(np.searchsorted(bill.parent[lines], np.arange(len(scale) + 1)), bill.component[lines], bill.quantity[lines]),
         *(scale, breach_cost),
     )
-    return _Data(*(np.array(array, order="C") for array in arrays))
+    # Numba compiles again for each new mix of types.
+    types = [{Floats: float, Ints: np.int64, Flags: bool}[kind] for kind in get_type_hints(_Data).values()]
+    return _Data(*(np.array(array, kind, order="C") for array, kind in zip(arrays, types, strict=True)))
 
 
 def _start(net: NetProblem, data: _Data, setups: Flags) -> _State:

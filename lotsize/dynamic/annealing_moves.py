@@ -22,7 +22,7 @@ def _discount(data: Any, item: int, now: int, lot: float) -> float:
 
 
 @compiled
-def _size_lots(data: Any, drawn: Any, item: int, marks: Any, lazy: bool, lots: Any, required: Any) -> float:
+def _size_lots(data: Any, drawn: Any, item: int, marks: Any, lazy: bool | np.bool_, lots: Any, required: Any) -> float:
     """Fill `lots`, of at least `marks` where those are above zero, and return the item's cost with its penalties.
 
     If `lazy`, a lot waits for the first period with a net need.

@@ -81,7 +81,7 @@ class PriceList:
 
 def read_lot_rules(table: Table, breaks: Floats) -> LotRules:
     most = table.numbers("max_order", np.inf)
-    return LotRules(table.numbers("min_order", 0), table.numbers("pack_size", 0), most, breaks)
+    return LotRules(table.numbers("min_order", 0.0), table.numbers("pack_size", 0.0), most, breaks)
 
 
 def read_prices(table: Table, unit_costs: Floats) -> PriceList:
@@ -93,14 +93,17 @@ def read_prices(table: Table, unit_costs: Floats) -> PriceList:
     quantities, prices = pairs[:, :, 0], pairs[:, :, 1]
     given = np.isfinite(quantities)
     repeated = given[:, 1:] & (quantities[:, 1:] == quantities[:, :-1])
-    table.reject(repeated.any(axis=1), "price_breaks", "lists a quantity twice; give each quantity one price")
+    table.reject(
+        np.asarray(repeated.any(axis=1)), "price_breaks", "lists a quantity twice; give each quantity one price"
+    )
     rising = given[:, 1:] & (prices[:, 1:] > prices[:, :-1])
-    table.reject(rising.any(axis=1), "price_breaks", "a larger order has a higher price; write each as quantity: price")
+    cause = "a larger order has a higher price; write each as quantity: price"
+    table.reject(np.asarray(rising.any(axis=1)), "price_breaks", cause)
 
     # A break that every order reaches, as in "1: 10; 100: 9", is the list price.
     reached = given[:, 0] & (quantities[:, 0] <= np.maximum(read_lot_rules(table, quantities).least, 1))
     base = np.where(reached[:, None], np.fmax(unit_costs, prices[:, :1]), unit_costs)
     table.reject(given[:, 0] & np.isnan(base[:, 0]), "unit_cost", "price_breaks needs the price of smaller orders")
-    dearer = given[:, 0] & (prices[:, 0] > base.max(axis=1))
+    dearer: Flags = given[:, 0] & (prices[:, 0] > base.max(axis=1))
     table.reject(dearer, "price_breaks", "its first price is above the unit_cost; correct one of the two")
     return PriceList(base, quantities, prices)

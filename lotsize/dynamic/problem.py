@@ -225,12 +225,12 @@ class DynamicProblem(Problem, init=False):
     @cached_property
     def setup_times(self) -> Floats:
         """The capacity that one order of each item takes, whatever its size."""
-        return self.table.numbers("setup_time", 0)
+        return self.table.numbers("setup_time", 0.0)
 
     @cached_property
     def unit_times(self) -> Floats:
         """The capacity that one unit of each item takes."""
-        return self.table.numbers("unit_time", 1)
+        return self.table.numbers("unit_time", 1.0)
 
     @cached_property
     def late(self) -> Lateness | None:
@@ -356,7 +356,7 @@ class DynamicProblem(Problem, init=False):
     def _series(self, column: str, default: float = np.nan) -> Floats:
         """A column with one number for each item takes no memory for its periods."""
         constant = column not in self.table or self.table[column].shape[1] == 1
-        values = self.table.series(column, 1 if constant else len(self.labels), default)
+        values = self.table.series(column, 1 if constant else len(self.labels), float(default))
         return np.broadcast_to(values, (len(self.table), len(self.labels))) if constant else values
 
     def _by_period(self, key: str, given: float | tuple[float, ...]) -> Floats:
