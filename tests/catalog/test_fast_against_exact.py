@@ -135,6 +135,8 @@ def test_network_bounds_are_the_relaxations(model, data):
     problem, policy = data.draw(networks(model))
     if isinstance(plan := plan_or_refusal(problem, policy=policy), Exception):
         reject()
+    # A plan in several lots is held only to the bound on every policy.
+    policy = None if hasattr(plan, "lots") else policy
     assert plan.class_bound == pytest.approx(relaxed_optimum(problem, policy), 1e-6, 1e-6), problem.to_dict()
     assert plan.lower_bound == pytest.approx(relaxed_optimum(problem), 1e-6, 1e-6), problem.to_dict()
 

@@ -11,6 +11,7 @@ from lotsize.base.words import amount, counted
 from lotsize.catalog.claims import claimed, differing
 from lotsize.catalog.cyclic.checks_rules import family_faults, interval_faults, whole_ratios
 from lotsize.core.check import Check
+from lotsize.core.plan import Plan
 from lotsize.cyclic.base import CyclicOptions, CyclicProblem
 from lotsize.cyclic.grouped import GroupedPlan
 from lotsize.cyclic.plan import CyclicPlan
@@ -95,7 +96,7 @@ def _checks(
         "cost", agrees, f"{amount(cost)} {how}" + ("" if agrees else f", and the plan says {stated:,.10g}")
     )
     cost = plan.cost if margin else cost
-    yield _bound(plan, claims, cost)
+    yield bound_check(plan, claims, cost)
     yield from _guarantees(plan, claims, cost, promise(problem, options))
     if deadline is not None:
         from lotsize.catalog.cyclic.checks_exact import against_model, against_relaxation
@@ -105,7 +106,8 @@ def _checks(
         yield against_model(plan, claims.get("status") == "optimal", deadline.left)
 
 
-def _bound(plan: CyclicPlan, claims: Mapping[str, Any], cost: float) -> Check:
+def bound_check(plan: Plan, claims: Mapping[str, Any], cost: float) -> Check:
+    """For a plan that has a `class_bound` too."""
     for key in _BOUNDS:
         stated, proven = claimed(claims, key, getattr(plan, key)), getattr(plan, key)
         if stated > cost * (1 + _SAME_COST):

@@ -11,6 +11,7 @@ from lotsize.base.errors import InputError
 from lotsize.base.tolerances import ROUND_OFF, SOLVER_GAP
 from lotsize.base.words import amount, counted
 from lotsize.catalog.claims import claimed, differing
+from lotsize.catalog.cyclic.checks import bound_check
 from lotsize.catalog.network.certificate import BrokenCertificate, proven_bound
 from lotsize.core.check import Check
 from lotsize.core.plan import Plan, Status
@@ -63,7 +64,7 @@ def replayed(plan: NetworkPlan | CyclicPlan, claims: Mapping[str, Any]) -> Itera
     yield Check.that(
         "cost", not wrong, f"{amount(cost)} {how}" + (f", and the plan says {wrong[0]:,.10g}" if wrong else "")
     )
-    yield _bound(plan, claims, cost)
+    yield bound_check(plan, claims, cost)
 
 
 def _interval_faults(plan: NetworkPlan) -> tuple[str, ...]:
@@ -94,22 +95,6 @@ def _certificate(plan: NetworkPlan, claims: Mapping[str, Any]) -> Check:
     if stated > proven * (1 + SOLVER_GAP):
         return Check(name, "fail", f"{detail} {proven:,.10g}, and the plan states {stated:,.10g}")
     return Check(name, "pass", f"{detail} the bound {amount(proven)}")
-
-
-def _bound(plan: NetworkPlan | CyclicPlan, claims: Mapping[str, Any], cost: float) -> Check:
-    for key in ("lower_bound", "class_bound"):
-        stated, proven = claimed(claims, key, getattr(plan, key)), getattr(plan, key)
-        if stated > min(cost, proven) * (1 + SOLVER_GAP):
-            return Check(
-                "bound", "fail", f"the plan states a {key} of {stated:,.10g}; {min(cost, proven):,.10g} is the most"
-            )
-    bound = claimed(claims, "lower_bound", plan.lower_bound)
-    if bound <= ROUND_OFF * cost:
-        return Check("bound", "pass", f"{amount(bound)} is not above the cost")
-    gap = max(cost / bound - 1, 0)
-    if abs((stated := claimed(claims, "gap", gap)) - gap) > SOLVER_GAP * (1 + gap):
-        return Check("bound", "fail", f"the plan states a gap of {stated:.4%}, and its cost and bound give {gap:.4%}")
-    return Check("bound", "pass", f"the cost is {gap:.2%} above the bound {amount(bound)}")
 
 
 def _guarantee(plan: NetworkPlan, stated: Any) -> Check:

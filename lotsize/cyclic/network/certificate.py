@@ -83,7 +83,7 @@ class Certificate:
         reaching = routes.rate * problem.echelon_costs[routes.item] / 2
         for layer in reversed(np.split(np.arange(len(routes)), np.flatnonzero(np.diff(routes.length)) + 1)[1:]):
             np.add.at(reaching, routes.prefix[layer], reaching[layer] * (1 - route_shares[layer]))
-        slopes = np.bincount(routes.item, reaching * route_shares, size)
+        slopes = np.bincount(routes.item, reaching * route_shares, size).astype(float)
         return cls(routes, route_shares, setup_shares, Shares(problem, shared, slopes))
 
     @property

@@ -26,8 +26,9 @@ def best_closure(gain: Floats, block: Ints, tail: Ints, head: Ints, forced: Ints
     network = csr_array((capacities, (starts, ends)), shape=(size + 2, size + 2))
     # Dinic's algorithm is quicker against the arcs.
     carried = csgraph.maximum_flow(network.T.tocsr(), sink, source).flow.T.tocsr()
+    residual = (network > carried).astype(float)
     above = np.zeros(size + 2, bool)
-    above[csgraph.breadth_first_order(network > carried, source, return_predecessors=False)] = True
+    above[csgraph.breadth_first_order(residual, source, return_predecessors=False)] = True
     flow[free] = ratio(carried[tail[free], head[free]], scale[tail[free]])
     return above[:size] | (forced > 0), flow
 
@@ -39,6 +40,6 @@ def components(size: int, tail: Ints, head: Ints) -> Ints:
     return np.asarray(csgraph.connected_components(links, directed=False)[1], np.int64)
 
 
-def ratio(part: Floats | Flags, whole: Floats) -> Floats:
+def ratio(part: Floats | Flags, whole: Floats | Ints) -> Floats:
     """`part / whole`, and zero where there is no whole."""
-    return np.divide(part, whole, out=np.zeros(len(whole)), where=whole > 0)
+    return np.asarray(np.divide(part, whole, out=np.zeros(len(whole)), where=whole > 0))

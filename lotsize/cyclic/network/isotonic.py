@@ -165,7 +165,7 @@ def dual_bound(graph: Graph, flows: Floats) -> float:
     slope = graph.slope.copy()
     for arcs in reversed(graph.layers):
         givers, which = np.unique(graph.longer[arcs], return_inverse=True)
-        asked = np.bincount(which, flows[arcs])
+        asked: Floats = np.bincount(which, flows[arcs]).astype(float)
         # Round-off must not leave a node without an upper limit with a negative slope.
         given = np.where(graph.ceiling[givers] < np.inf, asked, np.minimum(asked, slope[givers]))
         slope[givers] -= given

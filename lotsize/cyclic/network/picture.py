@@ -31,7 +31,7 @@ def network_chart(schedule: NetworkSchedule) -> Chart:
         column = column * _MOST_COLUMNS // (column.max() + 1) if merged else column
         clusters, cluster, sizes = np.unique(column * len(lengths) + shade, return_inverse=True, return_counts=True)
         column, shade = np.divmod(clusters, len(lengths))
-        row, labels = 1.4 * shade, [counted(size, "item") for size in sizes.tolist()]
+        row, labels = 1.4 * shade.astype(float), [counted(size, "item") for size in sizes.tolist()]
         source, target = cluster[source], cluster[target]
         caption = (
             f"A box holds the items of {'neighbouring levels' if merged else 'one level'} that share an interval. "

@@ -45,13 +45,13 @@ class NetworkPlan(Plan):
     --------
     >>> import lotsize
     >>> items = [
-    ...     {"name": "bike", "demand": 10, "setup_cost": 40, "holding_cost": 3},
+    ...     {"name": "bike", "demand": 10, "setup_cost": 30, "holding_cost": 3},
     ...     {"name": "wheel", "demand": 1, "setup_cost": 160, "holding_cost": 1},
     ... ]
     >>> bom = [{"parent": "bike", "component": "wheel", "quantity": 2}]
     >>> plan = lotsize.solve(NetworkProblem(items=items, bom=bom, base_period=1))
     >>> plan.cost, plan.replay().cost, round(plan.certificate.bound, 2)
-    (112.0, 112.0, 110.26)
+    (107.0, 107.0, 106.47)
     """
 
     problem: NetworkProblem
@@ -111,7 +111,7 @@ class NetworkPlan(Plan):
 
     def replay(self) -> Replay:
         """Run one whole cycle of orders through the bill, and cost it from the stock alone."""
-        return replay(self.problem, cycle_lots(self.schedule), self.schedule.spans[-1])
+        return replay(self.problem, cycle_lots(self.schedule), float(self.schedule.spans[-1]))
 
     def display(self) -> Display:
         return describe(self)

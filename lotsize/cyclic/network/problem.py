@@ -54,7 +54,7 @@ class NetworkProblem(CyclicProblem, init=False):
     --------
     >>> import lotsize
     >>> items = [
-    ...     {"name": "bike", "demand": 10, "setup_cost": 40, "holding_cost": 3},
+    ...     {"name": "bike", "demand": 10, "setup_cost": 30, "holding_cost": 3},
     ...     {"name": "wheel", "demand": 1, "setup_cost": 160, "holding_cost": 1},
     ... ]
     >>> bom = [{"parent": "bike", "component": "wheel", "quantity": 2}]
@@ -151,14 +151,14 @@ class NetworkProblem(CyclicProblem, init=False):
     def free(self) -> Flags:
         """The items that cost nothing to hold and have no upper limit, nor a component with one."""
         limits_below = self.bill.roll_up((self.longest_intervals < np.inf).astype(float))
-        return self.used & (self.holding_costs == 0) & (limits_below == 0)
+        return np.asarray(self.used & (self.holding_costs == 0) & (limits_below == 0))
 
     @cached_property
     def waiting(self) -> Flags:
         """The free items whose setups any longer interval makes rarer, so that no plan is the cheapest."""
         groups = self.setup_group + 1
         all_free = np.bincount(groups, self.used & ~self.free)[groups] == 0
-        return self.free & ((self.setup_costs > 0) | (all_free & (self.shared_costs > 0)))
+        return np.asarray(self.free & ((self.setup_costs > 0) | (all_free & (self.shared_costs > 0))))
 
     @cached_property
     def shared_costs(self) -> Floats:
@@ -177,7 +177,7 @@ class NetworkProblem(CyclicProblem, init=False):
     def group_costs(self) -> Floats:
         """The cost of each shared setup; zero for one that no item needs."""
         needed = np.isin(np.arange(len(self.shared_setups)), self.setup_group)
-        return np.array(list(self.shared_setups.values()), float) * needed
+        return np.where(needed, list(self.shared_setups.values()), 0.0)
 
     def options(self, **given: Any) -> NetworkOptions:  # type: ignore[override]
         options = Problem.options(self, **given)

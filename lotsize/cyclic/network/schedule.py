@@ -83,7 +83,7 @@ class NetworkSchedule:
 
     @property
     def smallest_orders(self) -> Floats:
-        return (self.sizes * (self.spans == self.intervals[:, None])).sum(axis=1)
+        return np.asarray((self.sizes * (self.spans == self.intervals[:, None])).sum(axis=1))
 
     @property
     def group_intervals(self) -> Floats:

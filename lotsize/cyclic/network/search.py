@@ -36,8 +36,8 @@ def best_intervals(graph: Graph, relaxed: Floats, base: float | None, deadline: 
         return Found((base or _scale(graph, exponents)) * np.exp2(exponents))
     search = _Search(graph, relaxed, deadline)
     if base:
-        exponents = search.exponents(start, *search.limits(start, start, LIMIT_SLACK))
-        return None if exponents is None else Found(base * np.exp2(exponents))
+        within = search.exponents(start, *search.limits(start, start, LIMIT_SLACK))
+        return None if within is None else Found(base * np.exp2(within))
     return search.run(start)
 
 

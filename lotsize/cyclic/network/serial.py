@@ -98,9 +98,14 @@ class SplitPlan(CyclicPlan):
                 f"The lots of {listing(names[spaced].tolist())} are spaced to keep max_interval between them. They are "
                 "collected for the next stage's min_order, so some wait longer than that."
             )
-        own = {"problem": problem, "cost": split.total, "cost_split": split, "notes": (*notes, *whole.notes)}
+        own: dict[str, Any] = {
+            "problem": problem,
+            "cost": split.total,
+            "cost_split": split,
+            "notes": (*notes, *whole.notes),
+        }
         shared = {key: getattr(whole, key) for key in CyclicPlan.__dataclass_fields__}
-        counts = pd.Series(lots.astype(np.int64), pd.Index(names, name="name"), name="lots")
+        counts: Any = pd.Series(lots.astype(np.int64), pd.Index(names, name="name"), name="lots")
         return cls(**shared | own, lots=counts, whole=whole)
 
     @property
@@ -118,7 +123,7 @@ class SplitPlan(CyclicPlan):
         problem, policy, horizon = self.problem, self.options.policy, cycle_length(self.schedule)
         refuse_long_calendar(order_count(problem, self.schedule, horizon), "one cycle is too long to replay")
         orders = cycle_orders(problem, self.schedule, policy, horizon)
-        lots = self._in_lots(Listing(orders), least=self.lots.to_numpy()).orders
+        lots = self._in_lots(Listing(orders), least=self.lots.to_numpy(float)).orders
         if not self.spacing.any():
             return replay(problem, lots, horizon, opening_backlog(problem, self.schedule, policy))
         early = lots.assign(time=lots["time"] - self._head_starts[lots["node"]])
