@@ -105,7 +105,7 @@ class Planner:
         system = self.system
         most_arcs = MOST_ITEM_ARCS * (WITH_HORIZON if system.horizon else 1) / system.count
         is_covered = not (system.holds_common or system.idle.any() or system.has_orders_past_leads)
-        is_small = len(system.timeline) * system.paths_during_lead(1) <= most_arcs
+        is_small = system.paths_during_lead(1).sum() <= most_arcs
         if not (self.itemwise and is_covered and is_small) or self.is_separable or self.deadline.passed:
             return None
         from lotsize.stochastic.bounds.lagrangian.bound import solve_lagrangian

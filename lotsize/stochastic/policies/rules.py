@@ -1,5 +1,6 @@
 """A policy, and the arrays that the compiled decision reads."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -57,10 +58,8 @@ class Policy:
         return replace(self, rules=self.rules._replace(**contiguous))
 
     def decides_like(self, other: "Policy") -> bool:
-        return all(
-            np.shape(ours) == np.shape(theirs) and np.allclose(ours, theirs, rtol=ROUND_OFF)
-            for ours, theirs in zip(self.rules, other.rules, strict=True)
-        )
+        pairs: Iterable[tuple[Any, Any]] = zip(self.rules, other.rules, strict=True)
+        return all(np.shape(one) == np.shape(two) and np.allclose(one, two, rtol=ROUND_OFF) for one, two in pairs)
 
 
 class Plant(NamedTuple):

@@ -117,7 +117,7 @@ def contract(demand: Distribution, step: int) -> Distribution:
         A_eq=np.array([np.ones(len(offsets)), offsets]),
         b_eq=np.array([1.0, values @ demand.probabilities]),
     )
-    if not found.success:
+    if not found.success or found.x is None:
         return certain(0, demand.lot)
     return Distribution.of((offsets - offsets[0]) * step * demand.lot, np.maximum(found.x, 0), demand.lot)
 

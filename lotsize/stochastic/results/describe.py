@@ -121,7 +121,7 @@ def _performance_facts(plan: "StochasticPlan") -> dict[str, str]:
     if plan.simulated and not plan.cost_is_computed:
         runs = counted(plan.simulated.replications, "run")
         facts["Cost"] = f"{amount(plan.cost)} +/- {amount(plan.simulated.half_width)} (95% interval, {runs})"
-    elif performance is plan.simulated:
+    elif plan.performance is plan.simulated:
         split += " (simulated)"
     facts["Cost split"] = split
     facts["Fill rate"] = f"{performance.fill_rate:.2%} of demand is met on time"

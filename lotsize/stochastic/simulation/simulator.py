@@ -126,7 +126,7 @@ class Simulator:
             tally_weights=scenarios.tally_weights,
             opening=opening.astype(float),
             common_stock=float(common_stock),
-            lead_discounts=float(system.discount) ** (system.common_lead + system.leads),
+            lead_discounts=np.asarray(system.discount ** (system.common_lead + system.leads), float),
         )
 
     def run(self, rules: Rules, draws: Draws, tally: Tally) -> None:

@@ -1,6 +1,5 @@
 """A problem as arrays, with the refusals that need its demand distributions."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +11,7 @@ from lotsize.base.words import amount
 from lotsize.stochastic.problem import StochasticProblem
 from lotsize.stochastic.system.demand import Demand
 from lotsize.stochastic.system.markov_chain import MarkovChain, Timeline
-from lotsize.stochastic.tolerances import TYPED, UNREACHED
+from lotsize.stochastic.tolerances import FAR, TYPED, UNREACHED
 
 MEMORY_LIMIT = 2**31
 # The numbers that the policies on trial hold for each item and node, at their coarsest.
@@ -117,10 +116,13 @@ class System:
         """By node. After a horizon, batches are only allocated."""
         return np.asarray(self.timeline.period < (self.horizon or 1))
 
-    def paths_during_lead(self, outcomes: int) -> float:
-        """About how many ways the first stage's periods can go, if each has this many outcomes besides its state."""
-        branches = outcomes * np.count_nonzero(self.chain.matrix) / self.chain.size
-        return math.exp(min(max(self.common_lead, 1) * math.log(branches), 100))
+    def paths_during_lead(self, outcomes: int) -> Floats:
+        """By node, how many ways the first stage's periods can go, if random demand has this many outcomes."""
+        branches = np.where(self.demand.total_variances > 0, outcomes, 1)
+        paths = np.ones(self.chain.size)
+        for _ in range(max(self.common_lead, 1)):
+            paths = np.minimum(branches * np.array([paths[states].sum() for states, _ in self.chain.moves]), FAR)
+        return paths[self.timeline.state]
 
     @cached_property
     def shares(self) -> Floats:

@@ -76,9 +76,10 @@ def what_if(
         raise InputError("method: what-if compares simulated policies; use best or published")
     ground, notes = _common_ground(cast(StochasticProblem, problem), asked)
     cases = asked.cases(ground, _numbers(values, question))
-    if options.get("replications") == 0 and any(case.belief for case in cases):
+    has_beliefs = any(case.belief for case in cases)
+    if options.get("replications") == 0 and has_beliefs:
         raise InputError(f"replications: only a simulation can answer '{question}'; use 2 or more")
-    tasks = [_task(ground, case) | {"_options": chosen.model_dump()} for case in cases]
+    tasks = [_task(ground, case) | {"_options": chosen.model_dump(), "_paired": has_beliefs} for case in cases]
     rows = run_tasks(_measure, tasks, runner, "Solving the cases")
     if pd.notna(error := rows["error"].iloc[0]):
         raise InputError(f"{cases[0].label}: {error}")
@@ -143,6 +144,9 @@ def _measure(task: Task) -> dict[str, Any]:
     plan = make_plan(task["_problem"], options)
     runs = plan.simulated.costs if plan.simulated else np.empty(0)
     row = _figures(plan.cost, plan.cost_half_width, plan.performance, runs)
+    if task["_paired"] and (own := plan.simulation):
+        # The other cases can only be simulated, and their luck cancels against a simulation, not a computed cost.
+        row = _figures(own.cost, own.half_width, own, own.costs)
     return row | {"lower_bound": plan.lower_bound, "approximate": plan.approximate, "converged": plan.converged}
 
 

@@ -69,12 +69,12 @@ class Bins:
 
     def _at_most(self, state: int, item: int) -> Floats:
         """P(total <= top of a bin | the item's demand), by bin and demand. Interpolation is the random rounding."""
-        room = self.tops[state][:, None] - self.totals.items[state][item].values
+        room: Floats = self.tops[state][:, None] - self.totals.items[state][item].values
         if not len(room):
             return room
         others = self.totals.others[state][item]
         values = np.r_[others.values[0] - others.lot, others.values]
-        return np.interp(room, values, np.r_[0, others.probabilities.cumsum()])
+        return np.asarray(np.interp(room, values, np.r_[0, others.probabilities.cumsum()]))
 
 
 def centres_of(values: Floats, weights: Floats, count: int) -> Floats:
@@ -97,4 +97,4 @@ def _tops(total: Distribution, count: int) -> Floats:
     likely = total.probabilities > OUTLIER * total.probabilities.max()
     centres = centres_of(total.values[likely], total.probabilities[likely], count)
     tops = (centres[1:] + centres[:-1]) / 2 // total.lot * total.lot
-    return np.r_[tops, np.full(count - len(centres), np.inf)]
+    return np.asarray(np.r_[tops, np.full(count - len(centres), np.inf)])

@@ -68,7 +68,8 @@ def _finest_signal(pooled: Pooled, opening: float, most_arcs: float) -> Signal |
     system = pooled.system
     totals = Totals(system, pooled.lot)
     samples = sampled_positions(pooled, opening, totals)
-    deviation = max(math.sqrt(system.demand.total_variances.mean()), pooled.lot)
+    variances = system.demand.total_variances
+    deviation = max(math.sqrt(variances.sum() / max(np.count_nonzero(variances), 1)), pooled.lot)
     spreads = np.array([sample.std() for sample in samples]) / deviation
     # The bins of a total are worked out for independent items.
     most_bins = MOST_BINS if system.problem.correlation_matrix is None else 1
@@ -77,7 +78,7 @@ def _finest_signal(pooled: Pooled, opening: float, most_arcs: float) -> Signal |
     for fineness in range(MOST_BINS, -1, -1):
         bin_count = min(max(fineness, 1), most_bins)
         counts = np.clip(np.rint(fineness * wanted), 1, MOST_LEVELS)
-        room = most_arcs / (counts.sum() * system.paths_during_lead(bin_count))
+        room = most_arcs / (counts @ system.paths_during_lead(bin_count))
         if room >= 1:
             counts = np.minimum(counts * min(room, 2), MOST_LEVELS)
             levels = [centres_of(one, np.ones(len(one)), int(n)) for one, n in zip(samples, counts, strict=True)]

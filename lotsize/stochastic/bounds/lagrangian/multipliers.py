@@ -1,6 +1,7 @@
 """The search for the multipliers that give the highest bound."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -88,15 +89,13 @@ class Multipliers:
         lower = np.where(np.arange(len(self.point)) < 2 * len(self.most), 0, -np.inf)
         upper = np.full(len(self.point), np.inf)
         upper[: len(self.most)][~self.is_limited] = 0
-        self.point = optimize.minimize(
-            loss,
-            self.point,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=optimize.Bounds(lower, upper),
-            callback=stop_if_late,
-            options={"maxfun": MOST_STEPS, "ftol": UNLIKELY, "gtol": UNLIKELY},
-        ).x
+        bounds = optimize.Bounds(lower, upper)
+        options = {"maxfun": MOST_STEPS, "ftol": UNLIKELY, "gtol": UNLIKELY}
+        minimize: Any = optimize.minimize  # Its stubs have no overload for these arguments.
+        found = minimize(
+            loss, self.point, jac=True, method="L-BFGS-B", bounds=bounds, callback=stop_if_late, options=options
+        )
+        self.point = found.x
 
     def _gradient(self, taken: Floats) -> Floats:
         """By how much the items' takings pass the batch's limits, and differ from their mean for that batch."""
