@@ -51,6 +51,7 @@ def formulate(problem: FamiliesProblem, grid: Grid, policy: str | None) -> Any:
     fewest, most = problem.count_range
     count = sum(level.families.amount for level in levels)
     model.family_count = pyo.Constraint(expr=(fewest, count, most if most < math.inf else None))
+    _add_no_twins(model, count, fewest)
     if grid.base_period is None:
         _add_implied(problem, model, intervals)
     largest_batch = _add_intermediate(problem, model, intervals)
@@ -68,8 +69,9 @@ def _add_level(problem: FamiliesProblem, items: Items, intervals: Intervals, lev
     free = intervals.grid.base_period is None
     roomiest, tightest = (_room(problem, multiple * base) for base in intervals.base)
     needed = math.ceil(problem.total_demand / max(tightest, problem.smallest_family))
-    if intervals.grid.kind == "power-of-two" and multiple > 1 and 2 * roomiest <= problem.largest_family:
-        # Two such families would fit in one that runs twice as often, with the same setups and less stock.
+    # Two such families would fit in one that runs twice as often, with the same setups and less stock.
+    level.merges = intervals.grid.kind == "power-of-two" and multiple > 1 and 2 * roomiest <= problem.largest_family
+    if level.merges:
         needed = 1
     families = add_whole(level, "families", int(min(max(needed, problem.count_range[0]), problem.count_range[1])))
     if free:
@@ -97,6 +99,19 @@ def _add_level(problem: FamiliesProblem, items: Items, intervals: Intervals, lev
         # This level stands for all longer intervals too, so it pays only the setups that the capacity forces.
         return made / (intervals.base.high * capacity)
     return times(families, model.base_frequency) / multiple
+
+
+def _add_no_twins(model: Any, count: Any, fewest: int) -> None:
+    """Families that could be merged stay apart only to make up the fewest allowed. This only speeds up the search."""
+    small = [level.families.amount for level in model.level.values() if level.merges]
+    if fewest == 1 or not small:
+        return
+    most = sum(level.families.amount.ub for level in model.level.values())
+    model.has_twins = pyo.Var(domain=pyo.Binary)
+    model.twins = pyo.ConstraintList()
+    model.twins.add(count <= fewest + most * (1 - model.has_twins))
+    for families in small:
+        model.twins.add(families <= 1 + (fewest - 1) * model.has_twins)
 
 
 def _add_implied(problem: FamiliesProblem, model: Any, intervals: Intervals) -> None:
