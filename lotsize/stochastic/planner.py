@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 NARROW_GAP = 0.005
 # Its work: the arcs of its signal times the items. With a horizon one sweep settles an item, so more are allowed.
 MOST_ITEM_ARCS, WITH_HORIZON = 12_000, 4
+# Each item also has a fixed cost in every step of the search.
+MOST_PRICED_ITEMS = 100
 
 
 def make_plan(problem: StochasticProblem, options: StochasticOptions) -> StochasticPlan:
@@ -105,7 +107,7 @@ class Planner:
         system = self.system
         most_arcs = MOST_ITEM_ARCS * (WITH_HORIZON if system.horizon else 1) / system.count
         is_covered = not (system.holds_common or system.idle.any() or system.has_orders_past_leads)
-        is_small = system.paths_during_lead(1).sum() <= most_arcs
+        is_small = system.count <= MOST_PRICED_ITEMS and system.paths_during_lead(1).sum() <= most_arcs
         if not (self.itemwise and is_covered and is_small) or self.is_separable or self.deadline.passed:
             return None
         from lotsize.stochastic.bounds.lagrangian.bound import solve_lagrangian
