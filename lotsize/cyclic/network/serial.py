@@ -123,7 +123,7 @@ class SplitPlan(CyclicPlan):
         problem, policy, horizon = self.problem, self.options.policy, cycle_length(self.schedule)
         refuse_long_calendar(order_count(problem, self.schedule, horizon), "one cycle is too long to replay")
         orders = cycle_orders(problem, self.schedule, policy, horizon)
-        lots = self._in_lots(Listing(orders), least=self.lots.to_numpy(float)).orders
+        lots = self._in_lots(Listing(orders), least=np.asarray(self.lots, float)).orders
         if not self.spacing.any():
             return replay(problem, lots, horizon, opening_backlog(problem, self.schedule, policy))
         early = lots.assign(time=lots["time"] - self._head_starts[lots["node"]])
