@@ -184,7 +184,7 @@ def notes(plan: "ReorderPlan") -> tuple[str, ...]:
         found.append(
             "The cost leaves out the filling up or putting off of orders under min_order_value, which lotsize decide "
             "does."
-            + " Reviews are far enough apart for the average order to reach it."
+            + " Orders are far enough apart for the average one to reach it."
             * (plan.options.method not in _BASELINES)
         )
     if plan.status == "time-limit":

@@ -71,8 +71,8 @@ class Outcome:
     lot: float = 1.0
 
     def cost(self, item: Item) -> float:
-        """Per period, without the major cost."""
-        return item.setup * self.orders + item.charged_holding * self.stock + item.charged_backorder * self.backlog
+        """Per period, without the major cost. Plans are chosen by this, so a free item's stand-ins count."""
+        return item.setup * self.orders + item.holding * self.stock + item.backorder * self.backlog
 
 
 # Nothing is kept, and only what a customer is owed is ordered.

@@ -20,6 +20,7 @@ _MOST_ALONE = 25
 _RESPONSE_ROUNDS = 3
 # A change in an item's order cost, as a fraction, that is too small to be worth another solve.
 _SMALL_CHANGE = 0.03
+_ORDER_COST_SCALES = (0.5, 0.7, 0.85, 1.0, 1.2, 1.5, 2.0)
 _FILL_ROUNDS = 8
 _LEAST_RATIO, _MOST_RATIO = 0.1, 1e6
 
@@ -98,6 +99,8 @@ class Group:
         plans = [self.every_period(0.0 if self.is_coupled else self.major)]
         if self.is_coupled and self.live.sum() <= _MOST_ALONE:
             plans.append(self.every_period(self.major))
+        if self.live.sum() == 1 and not self.reaches_minimum(plans[0].orders):
+            plans.append(self._larger_orders())
 
         def rank(plan: Periodic) -> tuple[bool, float]:
             allowed = self.reaches_minimum(plan.orders)
@@ -114,6 +117,18 @@ class Group:
         if self.is_coupled:
             plans += [better for plan in sorted(plans, key=rank)[:2] for better in self._responses(plan)]
         return min(plans, key=rank)
+
+    def _larger_orders(self) -> Periodic:
+        """A lone item reaches the minimum best by ordering more, as it would at a higher order cost."""
+        program = self.programs[int(self.live.argmax())]
+        item = program.item
+        # By the EOQ formula, this order cost gives an order of the minimum value.
+        setup = item.holding * (self.least_value / item.price) ** 2 / (2 * program.mean)
+        for scale in _ORDER_COST_SCALES:
+            plan = self.reviewed(1, np.full(len(self.programs), max(scale * setup - item.setup, self.major)))
+            if self.reaches_minimum(plan.orders):
+                break
+        return plan
 
     def _responses(self, plan: Periodic) -> list[Periodic]:
         """An order adds the major cost only if no other item orders. Each item answers that expected cost."""

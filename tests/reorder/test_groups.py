@@ -120,6 +120,18 @@ def test_dead_and_free_items_are_ordinary(policy):
     assert lotsize.verify(problem, plan).passed
 
 
+def test_a_supplier_of_free_items_is_not_bought_from_without_end():
+    free, paid = (lotsize.solve(pair().replace(holding_cost=cost)) for cost in (0, 1))
+    assert free.order_up_to == paid.order_up_to
+
+
+def test_a_lone_item_reaches_the_minimum_value_at_the_cost_of_a_minimum_order():
+    by_value = lotsize.solve(pair(items=PAIR[1:], unit_cost=2, min_order_value=150))
+    by_units = lotsize.solve(pair(items=PAIR[1:], min_order=75))
+    assert by_value.cost == pytest.approx(by_units.cost, rel=0.1)
+    assert 2 * 4 / by_value.group_order_rates[0] >= 150
+
+
 def test_the_average_order_reaches_the_minimum_value():
     plan = lotsize.solve(pair(unit_cost=10, min_order_value=700))
     assert 700 <= 52 / plan.group_order_rates[0] < 1400
