@@ -28,7 +28,7 @@ MEDIUM_MODEL = 10_000
 LARGEST_MODEL = 400_000
 # A short run of annealing often reaches the wanted gap. Each has its sweeps, and its share of the time that is left.
 ANNEALING_RUNS = ((40, 0.2), (600, 1.0))
-COMPILE_SECONDS = 6.0
+COMPILE_SECONDS = 10.0
 
 
 def start(search: Search, separate: Floats) -> None:
