@@ -40,7 +40,7 @@ def draw_network(chart: Chart, axes: Axes) -> list[tuple[Artist, Any]]:
     across = start[:, None] + (end - start)[:, None] * along
     down = y[source, None] + (y[target] - y[source])[:, None] * (3 * along**2 - 2 * along**3)
     # A link that passes a column sags between its rows, so that it does not seem to end at a box.
-    down += 0.5 * (x[target] - x[source] > 1)[:, None] * np.minimum(4 * np.sin(np.pi * along), 1)
+    down += 0.5 * (x[target] - x[source] > 1)[:, None] * np.sin(np.pi * along)
     widths = 0.8 + 4 * np.sqrt((weight - 1) / weight.max(initial=1))
     curves = list(np.stack([across, down], axis=2))
     axes.add_collection(LineCollection(curves, linewidths=widths, colors=MUTED, alpha=0.45, zorder=1))
