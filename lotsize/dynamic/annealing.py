@@ -21,7 +21,7 @@ from lotsize.dynamic.net import NetProblem
 
 MOVES_AT_ONCE = 20_000
 # Temperatures are shares of the setup cost of the item that moves.
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.2, 0.005
+LAST_TEMPERATURE = 0.005
 # At the start and at the end, an overload costs as much as doing its work this many periods early.
 FIRST_PENALTY, LAST_PENALTY = 2.0, 200.0
 _TASK = "Annealing the order periods"
@@ -72,7 +72,7 @@ class _State(NamedTuple):
     costs: Floats
 
 
-def anneal(net: NetProblem, setups: Flags, deadline: Deadline, sweeps: int) -> Floats:
+def anneal(net: NetProblem, setups: Flags, deadline: Deadline, sweeps: int, temperature: float = 0.2) -> Floats:
     """Orders, found from the order periods `setups`. They may still break a limit.
 
     There are `sweeps` moves for each item and period, unless the time runs out first.
@@ -89,7 +89,7 @@ def anneal(net: NetProblem, setups: Flags, deadline: Deadline, sweeps: int) -> F
             break
         report_progress(_TASK, done, 1)
         penalty = FIRST_PENALTY * (LAST_PENALTY / FIRST_PENALTY) ** done
-        now = FIRST_TEMPERATURE * (LAST_TEMPERATURE / FIRST_TEMPERATURE) ** done
+        now = temperature * (LAST_TEMPERATURE / temperature) ** done
         walk(data, state, penalty * by_load, now, min(MOVES_AT_ONCE, moves), turn)
     report_progress(_TASK, 1, 1)
     return net.tidied(state.orders)

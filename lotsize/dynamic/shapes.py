@@ -55,6 +55,8 @@ def read_any_shape(
             found.setdefault("period", found.pop("name"))
         elif "period" in found and raw.cells[index].dtype.kind == "i":
             del found["name"]
+    if "period" in found and "name" in found and "demand" not in found and _is_demand(raw, found):
+        del found["name"]
     taken = {at for positions in found.values() for at in positions}
     spare = [at for at in range(len(raw.headers)) if at not in taken]
     reader = _Reader(columns, table_format, defaults, time_unit, periods)
@@ -68,6 +70,13 @@ def read_any_shape(
     # A component may have no demand of its own. The problem checks the empty cells, once it knows the bill.
     lenient = [replace(column, required=False) if column.name == "demand" else column for column in columns]
     return Reading(reader.build(raw, lenient if "demand" in found else columns, {}, defaults), periods)
+
+
+def _is_demand(raw: RawTable, found: Mapping[str, Sequence[int]]) -> bool:
+    """Whether a column such as "Store A", which was taken for the names, has one number for each period."""
+    numbers = pd.to_numeric(pd.Series(raw.cells[found["name"][0]]), errors="coerce")
+    is_unique = pd.Series(raw.cells[found["period"][0]]).is_unique
+    return len(raw.rows) > 1 and is_unique and bool(numbers.notna().all())
 
 
 def _shared(columns: Sequence[Column]) -> list[Column]:

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo.environ import ConcreteModel, Objective, quicksum
 
 from lotsize.base.arrays import Floats
-from lotsize.dynamic.lots import TOLERANCE
+from lotsize.base.tolerances import ROUND_OFF
 from lotsize.dynamic.net import NetProblem, net_problem
 from lotsize.dynamic.problem import DynamicProblem
 from lotsize.models.dynamic.facility_location import add_items
@@ -54,8 +54,8 @@ def integers_of(model: Any, net: NetProblem, orders: Floats) -> list[tuple[Any, 
     """Each integer variable, with the value that stands for `orders`."""
     suppliers = net.suppliers
     placed = suppliers.placed(orders)
-    free = placed & (suppliers.totals(net.values(orders)) >= suppliers.free_value * (1 - TOLERANCE))
-    tier = (orders[:, None, :] >= net.lots.breaks[:, :, None] * (1 - TOLERANCE)).sum(axis=1)
+    free = placed & (suppliers.totals(net.values(orders)) >= suppliers.free_value * (1 - ROUND_OFF))
+    tier = (orders[:, None, :] >= net.lots.breaks[:, :, None] * (1 - ROUND_OFF)).sum(axis=1)
     tier[orders == 0] = -1
     return [
         *((variable, orders[slot] > 0) for slot, variable in model.setup.items()),

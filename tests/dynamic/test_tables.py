@@ -137,3 +137,8 @@ def test_dated_periods_keep_their_dates_across_a_weekend(read):
     with pytest.raises(InputError, match="dates of their own, from 2027-01-07"):
         plan.orders(start="2027-03-01")
     assert "working days" in lotsize.solve(read(text, lead_time=1, on_hand=90)).summary()
+
+
+def test_an_item_may_be_headed_like_a_column_of_names(read):
+    problem = read("week,Store A,Store B / 1,10,5 / 2,0,6 / 3,30,7")
+    assert (list(problem.table.names), problem.demands.tolist()) == (["Store A", "Store B"], DEMAND)

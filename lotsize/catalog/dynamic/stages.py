@@ -26,8 +26,16 @@ SHARES_PER_SECOND = 2000
 MEDIUM_MODEL = 10_000
 # A model of this many shares takes about 2 GB.
 LARGEST_MODEL = 400_000
-# A short run of annealing often reaches the wanted gap. Each has its sweeps, and its share of the time that is left.
-ANNEALING_RUNS = ((40, 0.2), (600, 1.0))
+# Cold runs of annealing keep the shape of the fractional plan, which no move of one shared part could find again. Each
+# run has the fraction from which a setup is taken (None starts from the best plan), its first temperature, its sweeps,
+# and its share of the time that is left.
+ANNEALING_RUNS = (
+    (0.5, 0.01, 30, 0.15),
+    (0.35, 0.01, 30, 0.1),
+    (0.65, 0.01, 30, 0.1),
+    (None, 0.02, 150, 0.3),
+    (0.5, 0.2, 500, 1.0),
+)
 COMPILE_SECONDS = 10.0
 
 
@@ -70,10 +78,10 @@ def run_heuristics(search: Search, deadline: Deadline) -> None:
         return
     from lotsize.dynamic import annealing, annealing_moves
 
-    setups = search.orders > 0 if fractional is None else fractional > 0.5
-    for sweeps, fraction in ANNEALING_RUNS:
+    for threshold, temperature, sweeps, fraction in ANNEALING_RUNS:
         if not search.closed and _ready(annealing_moves.walk, deadline):
-            search.offer(top_up(net, annealing.anneal(net, setups, deadline.share(fraction), sweeps)))
+            setups = search.orders > 0 if fractional is None or threshold is None else fractional > threshold
+            search.offer(top_up(net, annealing.anneal(net, setups, deadline.share(fraction), sweeps, temperature)))
 
 
 def _rounds(search: Search) -> int:
@@ -120,7 +128,13 @@ def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str
     except OutOfTime:
         return None
     if parts_help and size > SMALL_MODEL:
-        fix_and_optimise(search, deadline.share(0.85), patience=6, whole=milp if size <= MEDIUM_MODEL else None)
+        # After annealing, parts have less left to find than the whole.
+        fix_and_optimise(
+            search,
+            deadline.share(0.85 if net.classic else 0.15),
+            patience=6,
+            whole=milp if size <= MEDIUM_MODEL else None,
+        )
     elif parts_help and method == "best" and not search.breach and net.need.size > SMALL_BLOCK:
         everything = np.ones(net.need.shape, bool)
         answer = milp.reoptimise(search.orders, everything, deadline.share(0.7), search.gap / 2)
