@@ -131,7 +131,7 @@ def run_milp(search: Search, options: DynamicOptions, deadline: Deadline) -> str
         # After annealing, parts have less left to find than the whole.
         fix_and_optimise(
             search,
-            deadline.share(0.85 if net.classic else 0.15),
+            deadline.share(0.85 if net.classic else 0.4),
             patience=6,
             whole=milp if size <= MEDIUM_MODEL else None,
         )
