@@ -27,7 +27,7 @@ def check_rules(problem: "DynamicProblem") -> None:
     after_lead_time = np.arange(len(problem.labels)) > problem.lead_times[:, None]
     late_supply = problem.may_backlog & (problem.supplies * after_lead_time).any(axis=1)
     table.reject(late_supply, "on_order", "with a backorder_cost, must arrive within the lead time")
-    unpriced = problem.suppliers.by_value.any(axis=1)[problem.suppliers.group] & ~problem.priced
+    unpriced = problem.suppliers.by_value[problem.suppliers.group].any(axis=1) & ~problem.priced
     table.reject(unpriced, "unit_cost", "min_order_value and free_freight_value need a price for each item; enter one")
     _check_resources(problem)
     _check_limits(problem)

@@ -64,7 +64,7 @@ def cheapest_lots(net: NetProblem, repeats: int = 1) -> Floats:
     counts = np.zeros(net.need.shape)
     if repeats * counts.size > COMPILE_ABOVE:
         helpers = (_cost_at, _add, _lower_envelope, _after_order, _after_carrying, _best_order)
-        compiled(_plan_items, helpers=helpers)(counts, *(np.require(array, float, "CW") for array in arrays))
+        compiled(_plan_items, helpers=helpers)(counts, *(np.require(array, float, ["C", "W"]) for array in arrays))
     else:
         _plan_items(counts, *(array.tolist() for array in arrays))
     # 3 / 10 is 0.3, where 3 * 0.1 is not.

@@ -86,7 +86,7 @@ def mrp_run(net: NetProblem, method: str) -> Floats:
 
 def _level_by_level(net: NetProblem, method: str, frozen_until: Ints | None) -> Floats:
     orders = np.zeros(net.need.shape)
-    periods = np.arange(orders.shape[1])
+    periods = np.arange(net.need.shape[1])
 
     def size(items: Ints, required: Floats, drawn: Floats) -> Floats:
         level = select(net, items)

@@ -95,9 +95,9 @@ class NetProblem:
         """The most that `max_stock` lets an item have ordered by each period. A component's depends on its parents."""
         room = np.where(self.bill.level[:, None] > 0, np.inf, self.most_cover)
         too_soon = np.arange(room.shape[1]) < self.lead[:, None]
-        overfull = ((room < 0) & too_soon).any(axis=1)
+        overfull = ((room < 0) & too_soon).any(axis=1, keepdims=True)
         ceiling = np.minimum.accumulate(when_ordered(room, self.lead)[:, ::-1], axis=1)[:, ::-1]
-        return np.where(overfull[:, None], -np.inf, ceiling)
+        return np.where(overfull, -np.inf, ceiling)
 
     @cached_property
     def ruled(self) -> Flags:

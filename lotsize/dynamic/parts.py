@@ -55,7 +55,7 @@ def blocks(net: NetProblem) -> list[Ints]:
 
     # Resources and groups are nodes too, after the items.
     resources, users = np.nonzero(net.uses)
-    members = np.flatnonzero(net.suppliers.binding.any(axis=1)[net.suppliers.group])
+    members = np.flatnonzero(net.suppliers.binding[net.suppliers.group].any(axis=1))
     first_group = count + len(net.capacity)
     tails = np.concatenate([net.bill.parent, users, members])
     heads = np.concatenate([net.bill.component, count + resources, first_group + net.suppliers.group[members]])

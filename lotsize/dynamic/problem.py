@@ -177,7 +177,8 @@ class DynamicProblem(Problem, init=False):
     @cached_property
     def holding_costs(self) -> Floats:
         """The cost of a unit that is in stock at the end of each period."""
-        return stated_holding(self.table, *map(self._series, ("holding_cost", "holding_rate")), self.price_list.base)
+        cost, rate = self._series("holding_cost"), self._series("holding_rate")
+        return stated_holding(self.table, cost, rate, self.price_list.base)
 
     @cached_property
     def backorder_costs(self) -> Floats:

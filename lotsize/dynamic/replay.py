@@ -35,7 +35,7 @@ class Replay:
     @property
     def load(self) -> Floats:
         """The load on the first resource, which is the setting `capacity` if there is one."""
-        return self.loads[:1].sum(axis=0)
+        return np.asarray(self.loads[:1].sum(axis=0))
 
     @property
     def shortages(self) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ BATCH = 1_000_000
 def separate_optima(net: NetProblem, repeats: int = 1) -> Floats:
     """The orders; NaN for an item that cannot be served. The caller expects to make `repeats` such calls."""
     orders = np.zeros(net.need.shape)
-    size = max(BATCH // orders.shape[1], 1)
+    size = max(BATCH // net.need.shape[1], 1)
     for ruled, algorithm in ((False, wagner_whitin), (True, cheapest_lots)):
         items = np.flatnonzero(net.ruled == ruled)
         for start in range(0, len(items), size):

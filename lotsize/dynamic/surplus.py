@@ -19,7 +19,7 @@ def useful_surplus(net: "NetProblem") -> Floats:
     """
     lots, bill, suppliers = net.lots, net.bill, net.suppliers
     length = net.need.shape[1]
-    lot = np.maximum(lots.least, np.where(np.isfinite(lots.breaks), lots.breaks, 0).max(axis=1, initial=0))
+    lot: Floats = np.maximum(lots.least, np.where(np.isfinite(lots.breaks), lots.breaks, 0).max(axis=1, initial=0))
     lot += lots.pack_size
     if not (len(bill) or suppliers.by_value.any()):
         return lot
@@ -35,7 +35,7 @@ def useful_surplus(net: "NetProblem") -> Floats:
     for lines in reversed(bill.by_level()):
         np.add.at(from_parts, bill.parent[lines], (idle + from_parts)[bill.component[lines]] / bill.quantity[lines])
     saves = ((net.unit - best_discount + to_end(net.holding) < 0) & np.isfinite(net.setup)).any(axis=1)
-    makes_room = bill.contents(1.0 * np.isfinite(net.most_cover).any(axis=1)) > 0
+    makes_room = bill.contents(np.asarray(np.isfinite(net.most_cover).any(axis=1), float)) > 0
     own = lot + from_parts * (saves | makes_room)
     most = explode(bill, net.lead, net.least_cover, lambda items, needed, _: needed[:, -1:] + own[items, None])
-    return np.maximum(most.ordered[:, -1] - net.cumulative_need[:, -1], own)
+    return np.asarray(np.maximum(most.ordered[:, -1] - net.cumulative_need[:, -1], own))

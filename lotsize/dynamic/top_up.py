@@ -80,7 +80,7 @@ class _Order:
 
     def _merge(self, now: int, previous: int) -> None:
         """Add the whole order to the one before, if it fits there."""
-        items = np.flatnonzero(self.orders[:, now])
+        items = np.flatnonzero(self.orders[:, now]).tolist()
         fit = all(self.orders[item, now] <= self._space(item, previous, now) for item in items)
         if fit and np.isin(items, self.movable).all():
             for item in items:

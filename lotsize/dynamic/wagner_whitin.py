@@ -30,7 +30,7 @@ def wagner_whitin(net: NetProblem, repeats: int = 1) -> Floats:
     columns = (net.need, net.setup, net.unit, to_end(net.holding), net.backorder, net.may_wait)
     orders = np.zeros((count, length))
     if repeats * length * (count + net.may_wait.sum() * length / 20) > COMPILE_ABOVE:
-        compiled(_plan_items)(orders, *(np.require(column, requirements="CW") for column in columns))
+        compiled(_plan_items)(orders, *(np.require(column, requirements=["C", "W"]) for column in columns))
     else:
         _plan_items(orders, *(column.tolist() for column in columns))
     return orders

@@ -57,7 +57,7 @@ def no_plan(problem: DynamicProblem, block: NetProblem, items: Ints) -> InputErr
 def check_items(problem: DynamicProblem, impossible: Ints) -> None:
     """Refuse the items whose own rules leave them no plan, if there are any."""
     deadline = Deadline(DIAGNOSIS_SECONDS)
-    faults = []
+    faults: list[str] = []
     for item in impossible[:MOST_ITEMS_EXPLAINED]:
         if faults and deadline.passed:
             break
