@@ -15,10 +15,6 @@ from lotsize.solvers.outer import approximate, with_integers_of
 from lotsize.solvers.program import Program
 
 
-class _Inexact(InputError):
-    """HiGHS met a constraint only within its tolerances, and that changed the answer."""
-
-
 def solve_model(model: Any, time_limit: float | None = None, gap: float = SOLVER_GAP) -> Outcome:
     """Solve a Pyomo model, and load the best solution found into its variables.
 
@@ -72,14 +68,14 @@ def solve_model(model: Any, time_limit: float | None = None, gap: float = SOLVER
 def solve_program(program: Program, deadline: Deadline, gap: float, start: Floats | None = None) -> Run:
     """A run whose point, if it has one, breaks no row of the unscaled program.
 
-    An answer that fails this check, and a claim that there is none, get a second run with no scaling of ours and
-    HiGHS's least tolerances.
+    An answer that fails this check, a failure of HiGHS, and a claim that there is no answer, get a second run with no
+    scaling of ours and HiGHS's least tolerances.
     """
     if program.contradictions:
         return Run(SolverStatus.INFEASIBLE, None, -math.inf)
     try:
         run = _checked_run(program, deadline, gap, start, strict=False)
-    except _Inexact:
+    except InputError:
         return _checked_run(program, deadline, gap, start, strict=True)
     if run.status == SolverStatus.INFEASIBLE:
         with suppress(InputError):
@@ -124,4 +120,4 @@ def repaired(highs: Highs, run: Run, deadline: Deadline, gap: float) -> Run:
     if run.status == SolverStatus.TIME_LIMIT:
         return Run(run.status, None, run.bound)
     cure = "narrow the range of its coefficients, and bound its variables more tightly"
-    raise _Inexact(f"HiGHS meets {broken[0].constraint.name} only within its tolerance; {cure}")
+    raise InputError(f"HiGHS meets {broken[0].constraint.name} only within its tolerance; {cure}")
