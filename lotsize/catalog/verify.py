@@ -105,4 +105,5 @@ def _calendar_check(plan: Plan, stated: Any) -> Iterator[Check]:
     if isinstance(stated, Mapping):
         calendar = plan.calendar(stated.get("horizon"), stated.get("start"), **stated.get("options", {}))
         same = not differing(stated.get("orders"), calendar.to_dict()["calendar"]["orders"])
-        yield Check.that("calendar", same, f"its orders are {'' if same else 'not '}those that the plan gives")
+        cure = "" if same else "; solve with --start or --horizon lists them afresh"
+        yield Check.that("calendar", same, f"its orders are {'' if same else 'not '}those that the plan gives{cure}")

@@ -24,8 +24,8 @@ EXTREME = 1e50
 DEMAND = Column("demand")
 SETUP = Column("setup_cost")
 STOCK = (
-    Column("on_hand", required=False, sign="any"),
-    Column("on_order", required=False),
+    Column("on_hand", required=False, sign="any", dispensable=True),
+    Column("on_order", required=False, dispensable=True),
     Column("lead_time", "period", required=False, dispensable=True),
 )
 COMMON = (
@@ -274,4 +274,8 @@ class CyclicProblem(Problem, init=False):
 
     def _refuse_packs(self) -> None:
         if "pack_size" in self.table:
-            raise InputError(f"pack_size is not supported in the {self.model} model, only in joint and distribution")
+            header = self.table.headers.get("pack_size", "pack_size")
+            cure = "remove it" if header == "pack_size" else f'set skip = ["{header}"] to plan without it'
+            raise InputError(
+                f"pack_size is not supported in the {self.model} model, only in joint and distribution; {cure}"
+            )

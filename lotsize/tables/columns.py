@@ -23,8 +23,9 @@ class Column:
     A `period` cell is a number or words ("2 weeks"); a `series` cell is a number or a list of numbers; a `pairs`
     cell is a list of [quantity, price], or text such as "100: 9.5; 500: 9".
     An optional column may have empty cells: NaN, or "" for text.
-    With `round_up`, a length of time that came with a unit is rounded up to whole periods. A `dispensable` one is
-    skipped with a note, and not refused, if the problem has no `time_unit` to convert it to.
+    With `round_up`, a length of time that came with a unit is rounded up to whole periods.
+    A `dispensable` column does not change the plan's cost. The message for a bad cell offers to skip it, and a length
+    of time that the problem has no `time_unit` to convert to is skipped with a note.
     """
 
     name: str

@@ -17,6 +17,7 @@ from lotsize.tables.columns import Column, RawTable, TableFormat
 from lotsize.tables.combining import combined, empty_cells, filled
 from lotsize.tables.headers import all_columns, header_label, match_headers, read_header
 from lotsize.tables.headers.matching import Matches
+from lotsize.tables.headers.naming import setting_for
 from lotsize.tables.headers.units import check_holding_rate, check_time_units, minimum_in_units
 from lotsize.tables.names import alike_labels, reject_repeats
 from lotsize.tables.quantities import Notation, NumberColumn, find_notation, proven_notation
@@ -95,7 +96,10 @@ def build_table(
     for name in (column.name for column in columns if column.kind == "text" and column.name in labels):
         if not (has_unique_names and name == "name"):
             data[name] = alike_labels(data[name], labels[name], has_unique_names, notes)
-    raise_cell_faults(raw, cells, data.get("name"))
+    dispensable = [
+        at for at, column in wanted.items() if column.dispensable and column.name not in table_format.columns
+    ]
+    raise_cell_faults(raw, cells, data.get("name"), () if raw.strict else dispensable)
     if "holding_rate" in data:
         notes += check_holding_rate(data["holding_rate"], time_unit)
     bare = frozenset(wanted[at].name for at in cells if cells[at].bare_time)
@@ -103,8 +107,9 @@ def build_table(
 
 
 def _unusable_times(raw: RawTable, columns: Sequence[Column], table_format: TableFormat, matches: Matches) -> list[int]:
-    """The dispensable columns that state a unit of time, and that the user has not asked for."""
-    names = [column.name for column in columns if column.dispensable and column.name not in table_format.columns]
+    """The dispensable lengths of time that state a unit, and that the user has not asked for."""
+    times = [column for column in columns if column.dispensable and column.kind == "period"]
+    names = [column.name for column in times if column.name not in table_format.columns]
     return [
         at
         for name in (() if raw.strict else names)
@@ -159,11 +164,16 @@ def read_columns(
     return cells, values
 
 
-def raise_cell_faults(raw: RawTable, cells: Mapping[int, Cells], names: Objects | None) -> None:
-    """One error for the faults of every column, in the order of the rows."""
+def raise_cell_faults(
+    raw: RawTable, cells: Mapping[int, Cells], names: Objects | None, dispensable: Sequence[int] = ()
+) -> None:
+    """One error for the faults of every column, in the order of the rows. It offers to skip the `dispensable` ones."""
     table = Table(raw.source, raw.rows, {} if names is None else {"name": names}, {})
     first = [(row, at, cause) for at, column in cells.items() for row, cause in column.first_faults(MAX_FAULTS_SHOWN)]
-    faults = [f"{table.place(row, header_label(raw, at))}: {cause}" for row, at, cause in sorted(first)]
+    offers = {at: f". Or set skip = [{setting_for(raw, at)}] to plan without it" for at in dispensable}
+    faults = [
+        f"{table.place(row, header_label(raw, at))}: {cause}{offers.pop(at, '')}" for row, at, cause in sorted(first)
+    ]
     raise_faults(faults, sum(len(positions) for column in cells.values() for positions, _ in column.faults))
 
 

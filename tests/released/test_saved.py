@@ -26,5 +26,27 @@ def test_a_saved_problem_and_its_plan_open_whole(path):
     assert plan["cost"] == pytest.approx(saved["cost"], rel=1e-9, abs=2 * saved.get("cost_half_width", 0))
 
 
+def corrected(name):
+    """A plan whose stated figures were wrong: its file's keys, the plan as it opens, and the checks that it fails."""
+    path = SAVED / "format-1" / "corrected" / f"{name}.json"
+    saved = json.loads(path.read_text(encoding="utf-8"))
+    verification = lotsize.verify(lotsize.load(path.with_suffix(".toml")), path)
+    assert verification.plan.intervals.to_dict() == saved["intervals"]
+    return saved, verification.plan, {each.name: each.detail for each in verification.checks if each.result == "fail"}
+
+
+def test_a_plan_that_left_packs_out_of_its_cost_opens_at_the_cost_of_its_orders():
+    saved, plan, failed = corrected("packs")
+    assert plan.cost == pytest.approx(saved["cost"] + saved["rounding_cost"], abs=0.01)
+    assert (saved["status"], plan.status) == ("optimal", "feasible")
+    assert "leaves out whole packs; solve again" in failed["cost"]
+
+
+def test_a_calendar_that_assumed_an_opening_backlog_fails_alone():
+    saved, plan, failed = corrected("backlog")
+    assert plan.cost == pytest.approx(saved["cost"])
+    assert list(failed) == ["calendar"]
+
+
 def test_every_model_is_saved_in_the_current_format():
     assert {lotsize.load(path).model for path in SAVED.glob(f"format-{FORMAT_VERSION}/*.toml")} == set(model_names())

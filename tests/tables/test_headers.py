@@ -220,6 +220,25 @@ def test_steady_demand_is_planned_without_a_lead_time_that_it_cannot_convert(rea
     assert f"'{header}' is not used; set time_unit to use it." in table.notes
 
 
+@pytest.mark.parametrize(
+    ("header", "cell", "keys"),
+    [
+        ("On hand", "n/a", {}),
+        ("On order", "-3", {}),
+        ("Lead time (days)", "TBD", {}),
+        ("Pack", "6", {"model": "serial", "major_setup_cost": None, "demand": 9}),
+    ],
+)
+def test_a_column_that_the_plan_can_do_without_is_refused_with_the_setting_that_skips_it(
+    read, refusal, header, cell, keys
+):
+    text = with_column(header, 12, cell)
+    text = text.replace("Demand|", "").replace("100|", "") if keys else text
+    (setting,) = offered(refusal(text, **COSTS, **keys))
+    assert setting == {"skip": [header]}
+    assert len(read(text, **COSTS, **keys, **setting).table) == 2
+
+
 @pytest.mark.parametrize("keys", [{}, {"holding_rate": 0.2}])
 def test_a_missing_cost_lists_every_column(refusal, keys):
     assert refusal("SKU,Demand,Cost\na,1,4\n", setup_cost=5, **keys).endswith("'SKU', 'Demand', 'Cost'.")

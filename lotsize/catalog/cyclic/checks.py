@@ -92,9 +92,11 @@ def _checks(
     if margin:
         how += f", to within {amount(margin)} since the packs do not repeat"
     agrees = math.isclose(stated, plan.cost, rel_tol=_SAME_COST) and abs(plan.cost - cost) <= margin + _SAME_COST * cost
-    yield Check.that(
-        "cost", agrees, f"{amount(cost)} {how}" + ("" if agrees else f", and the plan says {stated:,.10g}")
-    )
+    if not agrees:
+        how += f", and the plan says {stated:,.10g}"
+        if claims.get("rounding_cost"):
+            how += ", which leaves out whole packs; solve again, to choose the intervals with the packs in view"
+    yield Check.that("cost", agrees, f"{amount(cost)} {how}")
     cost = plan.cost if margin else cost
     yield bound_check(plan, claims, cost)
     yield from _guarantees(plan, claims, cost, promise(problem, options))
