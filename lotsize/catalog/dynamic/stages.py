@@ -60,7 +60,8 @@ def run_bound(search: Search, deadline: Deadline) -> Floats | None:
         return None
     from lotsize.dynamic import multi_commodity, routes
 
-    return multi_commodity.raise_bound(search, deadline) if _ready(routes.cheapest_trees, deadline) else None
+    rounds = multi_commodity.ROUNDS // (10 if search.net.need.size <= SMALL_BLOCK else 1)
+    return multi_commodity.raise_bound(search, deadline, rounds) if _ready(routes.cheapest_trees, deadline) else None
 
 
 def run_heuristics(search: Search, deadline: Deadline) -> None:
