@@ -40,6 +40,7 @@ def assign_roles(export: Export, names: Sequence[str], orders_only: bool = False
     if not orders_only:
         _find_on_hand(export, kinds)
         take("backlog", "blocked")
+    _find_order_numbers(kinds)
     take("on_order")
     _drop_totals(export)
     if orders_only or kinds["due"] or kinds["order"] or export.having("due", "order"):
@@ -140,6 +141,16 @@ def _prefer_available(export: Export, kinds: _Kinds) -> None:
         export.give(SKIPPED, [stock])
         export.give("on_hand", [available])
         export.notes.append(f"Took what '{stock.label}' has beyond '{available.label}' to be promised already.")
+
+
+def _find_order_numbers(kinds: _Kinds) -> None:
+    """Figures under a bare 'PO' are the orders' numbers if none is zero, and another column has the quantity."""
+    bare = [one for one in (*kinds["on_order"], *kinds["unknown"]) if one.meaning == "order_number"]
+    numbers = [one for one in bare if one.is_whole and one.figures.all()]
+    others = [one for one in kinds["on_order"] if one not in numbers]
+    if kinds["quantity"] or any(one.meaning != "in_transit" for one in others):
+        kinds["on_order"] = others
+        kinds["order"] += numbers
 
 
 def _drop_totals(export: Export) -> None:

@@ -21,7 +21,7 @@ from lotsize.tables.headers.fields import Field, only
 from lotsize.tables.table import Table
 from lotsize.tables.tabulate import build_table
 
-# An order that is due later than this many periods, and than every lead time, is placed at that limit.
+# An order is placed no later than a year, or this many periods if that is longer, after the longest lead time.
 _LATEST_ARRIVAL = 52
 # A month of 31 days is still one period.
 _CALENDAR_SLACK = 0.05
@@ -135,7 +135,8 @@ class Lines:
         """The open orders of each item, by the period in which they arrive."""
         orders = self.export.having("on_order")
         received = sum(np.nan_to_num(self.table[_key(one)]) for one in self.export.having("received"))
-        latest = max(_LATEST_ARRIVAL, int(np.ceil(self.clock.leads.max())))
+        year = DAYS["year"] / max(DAYS[self.clock.time_unit or "year"], 1)
+        latest = int(np.ceil(max(_LATEST_ARRIVAL, year) + self.clock.leads.max()))
         # An order that was placed before today arrives within one period less than the lead time.
         usual = np.maximum(np.ceil(self.clock.leads[self.items]) - 1, 0)
         totals = np.zeros((self.count, 1))
