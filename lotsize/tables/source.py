@@ -44,5 +44,5 @@ def _cells(source: Any, label: str, table_format: TableFormat) -> RawTable:
     if isinstance(source, str | os.PathLike):
         from lotsize.tables.formats.reader import read_table
 
-        return read_table(source, table_format)
+        return read_table(source, table_format, purpose=label)
     return source if isinstance(source, RawTable) else raw_table(source, label)

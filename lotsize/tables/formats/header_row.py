@@ -6,6 +6,7 @@ from typing import Any
 
 from lotsize.tables.cells import as_text, is_number
 from lotsize.tables.columns import TableFormat
+from lotsize.tables.formats.purposes import suitability
 from lotsize.tables.headers import is_known_header, read_header
 
 SEARCHED_ROWS = 100
@@ -38,12 +39,15 @@ def header_position(rows: list[list[Any]], table_format: TableFormat) -> int:
     return best
 
 
-def table_likeness(rows: list[list[Any]], table_format: TableFormat) -> tuple[bool, int]:
-    """How much the first rows of a sheet look like a table that we can use. More is better."""
+def table_likeness(rows: list[list[Any]], table_format: TableFormat, sheet: str, purpose: str) -> tuple[int, ...]:
+    """How much the first rows of a sheet look like a table that we can use for the purpose. More is better."""
     rows = [row for row in rows if any(map(as_text, row))] or [[]]
     top = header_position(rows, table_format)
     has_figures = any(_filled(row) > 1 and any(map(is_number, row)) for row in rows[top + 1 :])
-    return has_figures, _known(rows[top], table_format)
+    # The user's own headers say more about the sheet that is meant than the vocabulary does.
+    mapped = sum(read_header(as_text(cell)).key in _mapped(table_format) for cell in rows[top][:_SEARCHED_COLUMNS])
+    suits = suitability(purpose, sheet, rows[top][:_SEARCHED_COLUMNS])
+    return has_figures, mapped, *suits, _known(rows[top], table_format)
 
 
 def _filled(row: Sequence[Any]) -> int:
@@ -52,7 +56,11 @@ def _filled(row: Sequence[Any]) -> int:
 
 def _known(row: Sequence[Any], table_format: TableFormat) -> int:
     """How many cells are headers that the vocabulary or the setting `columns` has."""
-    given = (headers if isinstance(headers, list) else [headers] for headers in table_format.columns.values())
-    mapped = {read_header(str(header)).key for header in chain.from_iterable(given)} - {""}
+    mapped = _mapped(table_format)
     texts = {cell for cell in row[: 2 * _SEARCHED_COLUMNS] if isinstance(cell, str)}
     return sum(is_known_header(text) or read_header(text).key in mapped for text in texts)
+
+
+def _mapped(table_format: TableFormat) -> set[str]:
+    given = (headers if isinstance(headers, list) else [headers] for headers in table_format.columns.values())
+    return {read_header(str(header)).key for header in chain.from_iterable(given)} - {""}

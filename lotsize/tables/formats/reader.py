@@ -16,15 +16,18 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".x
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_table(path: str | os.PathLike[str], table_format: TableFormat | None = None) -> RawTable:
-    """The headers and cells of a CSV, TSV, xlsx, xls or ods file, less its titles, blank rows and totals."""
+def read_table(path: str | os.PathLike[str], table_format: TableFormat | None = None, purpose: str = "") -> RawTable:
+    """The headers and cells of a CSV, TSV, xlsx, xls or ods file, less its titles, blank rows and totals.
+
+    The `purpose`, such as "history" or "stock", helps to choose among a workbook's sheets.
+    """
     table_format = table_format or TableFormat()
     source = os.fspath(path)
     data = read_bytes(path)
     if data.startswith(_WORKBOOK_MARKS):
         from lotsize.tables.formats.spreadsheet import read_spreadsheet
 
-        table = find_table(read_spreadsheet(data, source, table_format), table_format)
+        table = find_table(read_spreadsheet(data, source, table_format, purpose), table_format)
     else:
         file = open_delimited(data, source, table_format)
         table = read_in_bulk(file, table_format) or find_table(split_cells(file), table_format)

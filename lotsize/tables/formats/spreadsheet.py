@@ -17,10 +17,11 @@ from lotsize.tables.formats.grid import Grid, Merge, refuse_large
 from lotsize.tables.formats.header_row import SEARCHED_ROWS, table_likeness
 
 
-def read_spreadsheet(data: bytes, source: str, table_format: TableFormat) -> Grid:
+def read_spreadsheet(data: bytes, source: str, table_format: TableFormat, purpose: str = "") -> Grid:
     """The sheet that `table_format` names, or else the one that holds the table."""
     try:
-        return _chosen_sheet(open_archive(data, source) if data[:2] == b"PK" else Archive(data), source, table_format)
+        archive = open_archive(data, source) if data[:2] == b"PK" else Archive(data)
+        return _chosen_sheet(archive, source, table_format, purpose)
     except PasswordError:
         raise InputError(f"{source}: it is protected by a password; save a copy without one") from None
     except (KeyboardInterrupt, InputError):
@@ -34,14 +35,14 @@ def read_spreadsheet(data: bytes, source: str, table_format: TableFormat) -> Gri
         raise InputError(f"{source}: it is damaged, or is not an xlsx, xls or ods workbook; {cure}") from None
 
 
-def _chosen_sheet(archive: Archive, source: str, table_format: TableFormat) -> Grid:
+def _chosen_sheet(archive: Archive, source: str, table_format: TableFormat, purpose: str) -> Grid:
     book = CalamineWorkbook.from_filelike(io.BytesIO(archive.data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
     if table_format.sheet is not None:
         return _grid(book, archive, _named(table_format.sheet, names, source), source)
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    name = _likeliest(book, visible or names, source, table_format)
+    name = _likeliest(book, visible or names, source, table_format, purpose)
     grid = _grid(book, archive, name, source)
     others = [other for other in names if other != name]
     note = f"Read the sheet '{name}' and skipped {listing(others)}; set sheet to choose another." if others else ""
@@ -57,11 +58,11 @@ def _named(sheet: str | int, names: list[str], source: str) -> str:
     raise InputError(f"sheet: {source} has no sheet '{sheet}'; {suggestion(str(sheet), names)}")
 
 
-def _likeliest(book: CalamineWorkbook, names: list[str], source: str, table_format: TableFormat) -> str:
+def _likeliest(book: CalamineWorkbook, names: list[str], source: str, table_format: TableFormat, purpose: str) -> str:
     if len(names) == 1:
         return names[0]
     heads = {name: book.get_sheet_by_name(name).to_python(nrows=SEARCHED_ROWS) for name in names}
-    scores = {name: table_likeness(head, table_format) for name, head in heads.items() if head}
+    scores = {name: table_likeness(head, table_format, name, purpose) for name, head in heads.items() if head}
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if not best:
         raise InputError(f"{source}: every sheet is empty; add a header row and a row for each item")
