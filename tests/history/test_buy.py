@@ -87,3 +87,41 @@ def test_the_command_writes_a_tab_for_each_supplier_and_never_over_an_input(cli,
     assert cli(*command, "--out", "sales.csv").returncode == 2
     with pytest.raises(lotsize.InputError, match=r"sales\.csv"):
         lotsize.buy(tmp_path / "sales.csv", tmp_path / "stock.csv").save(tmp_path / "sales.csv")
+
+
+@pytest.mark.parametrize("quantity", ["Qty", "Qty ordered", "Open qty"])
+@pytest.mark.parametrize("number", ["PO", "Order"])
+def test_the_number_of_an_open_order_is_not_a_quantity(sales, number, quantity):
+    orders = pd.DataFrame({number: [4501, 4502], "Item": "tea", quantity: [7, 5]})
+    found = lotsize.buy(sales, {"file": empty("ice", "tea"), "open_orders": orders}, today="2026-07-01")
+    assert found.standing.on_order.tolist() == [0, 12]
+
+
+def test_an_order_that_is_due_in_months_does_not_count_for_daily_sales():
+    daily = pd.DataFrame({"tea": [3, 5] * 20}, pd.date_range("2026-05-22", periods=40))
+    stock = pd.DataFrame({"SKU": ["tea"], "On hand": 0, "On order": 900, "ETA": "2027-03-01"})
+    found = lotsize.buy(daily, stock, today="2026-07-01", lead_time=60)
+    assert found.quantities["tea"] > 240
+    assert "900 on order come too late" in found.lines["why"][0]
+
+
+@pytest.mark.parametrize("names", [("Sales", "Stock", "Items"), ("Sheet1", "Sheet2", "Sheet3")])
+def test_one_workbook_may_hold_the_sales_the_stock_and_the_items(sales, tmp_path, names):
+    wide = sales.T.rename_axis("Item").reset_index()
+    stock = pd.DataFrame({"Item": ["ice", "tea"], "On hand": [5, 8]})
+    items = pd.DataFrame({"Item": ["ice", "tea"], "Supplier": "Polar", "Unit cost": [2, 3], "Pack size": 6})
+    path = tmp_path / "erp.xlsx"
+    with pd.ExcelWriter(path) as book:
+        for name, frame in zip(names, (wide, stock, items), strict=True):
+            frame.to_excel(book, sheet_name=name, index=False)
+    expected = lotsize.buy(sales, stock, items, today="2026-07-01")
+    assert lotsize.buy(path, path, path, today="2026-07-01").lines.equals(expected.lines)
+
+
+def test_a_column_for_each_item_is_not_taken_for_one_item_and_its_revenue(sales):
+    wide = sales.assign(rice=[1.5, 2.5] * 18)
+    wide["oats"] = wide["tea"] * wide["rice"]
+    with pytest.raises(lotsize.InputError, match="'oats' is often 'tea' times another column"):
+        lotsize.fit(wide, "reorder")
+    assert len(lotsize.fit(wide, "reorder", columns={"quantity": ""}).problem.table) == 4
+    assert len(lotsize.fit(wide, "reorder", columns={"quantity": "tea"}).problem.table) == 1

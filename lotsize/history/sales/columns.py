@@ -76,12 +76,23 @@ def _has_items_across(export: Export) -> bool:
     """Whether dates come once each, beside columns of figures that are items, though one be called 'Product A'."""
     figures = [one for one in export.free if one.is_numeric]
     items = [one for one in figures if not _is_no_item(one) and not one.speaks_of("money")]
-    if len(items) < 2 or export.having("name", "quantity") or factors_by_cells(figures):
+    if len(items) < 2 or export.having("name", "quantity"):
+        return False
+    factors = factors_by_cells(figures) if export.lacks("quantity") else None
+    if factors and len(items) < len(figures):
         return False
     is_long = any(one not in items and one.meaning in _LONG for one in export.free if not one.speaks_of("remark"))
     counted = [one for one in items if one.says("quantity") or one.speaks_of("sold")]
     when = [one.sampled.codes for one in export.having("date", "year")]
-    return not is_long and len(counted) != 1 and combined_codes(when).max() + 1 == len(when[0])
+    is_across = not is_long and len(counted) != 1 and combined_codes(when).max() + 1 == len(when[0])
+    if is_across and factors:
+        revenue, units = factors
+        export.ask(
+            units,
+            f"'{revenue.label}' is often '{units.label}' times another column, as one item's revenue would be; "
+            f'set {export.setting("quantity", units)} if so, or columns.quantity = "" if each column is an item',
+        )
+    return bool(is_across)
 
 
 def _find_items_across(export: Export, claimed: set[Field]) -> None:
