@@ -68,8 +68,10 @@ def _check_rules(problem: "ReorderProblem") -> None:
     table.reject(table.numbers("pack_size", 1) % 1 != 0, "pack_size", "must be a whole number of units")
     cure = "no order of whole packs and at least min_order fits in it; raise it, or leave it empty"
     table.reject((rules.max_stock < rules.smallest) & (rules.smallest > 1), "max_stock", cure)
-    needs_price = (problem.min_order_values > 0)[problem.group_index]
-    table.reject(needs_price & np.isnan(problem.prices), "unit_cost", "min_order_value needs a price; enter one")
+    # An item with no price adds nothing to an order's value, so it is enough that its supplier has one with a price.
+    is_unpriced = np.bincount(problem.group_index, ~np.isnan(problem.prices)) == 0
+    needs_price = (is_unpriced & (problem.min_order_values > 0))[problem.group_index]
+    table.reject(needs_price, "unit_cost", "min_order_value needs a price; enter one")
 
 
 def _ever(flags: Flags) -> Flags:
