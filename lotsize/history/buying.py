@@ -77,7 +77,8 @@ def buy(
     # The plan has its own note of what was assumed, which is the fit's first warning.
     doubts = fitted.warnings[bool(fitted.assumed) :]
     notes = tuple(dict.fromkeys((*lag_notes, *doubts, *found.notes, *fitted.notes)))
-    return replace(found, notes=notes, files=(*found.files, *inputs.files))
+    cautions = (*fitted.doubted_units, *lag_notes)
+    return replace(found, notes=notes, cautions=cautions, files=(*found.files, *inputs.files))
 
 
 def _todays_period(periods: Periods, today: datetime.date, is_stated: bool) -> tuple[int, list[str]]:

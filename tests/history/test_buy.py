@@ -125,3 +125,32 @@ def test_a_column_for_each_item_is_not_taken_for_one_item_and_its_revenue(sales)
         lotsize.fit(wide, "reorder")
     assert len(lotsize.fit(wide, "reorder", columns={"quantity": ""}).problem.table) == 4
     assert len(lotsize.fit(wide, "reorder", columns={"quantity": "tea"}).problem.table) == 1
+
+
+@pytest.mark.parametrize(
+    ("facts", "keys", "caution"),
+    [
+        ({}, {"holding_rate": 0.25}, "300% of its value a year"),
+        ({"Lead time": 21}, {}, "read as 21 months"),
+        ({"Lead time": 2}, {"holding_rate": 0.02}, ""),
+        ({}, {"holding_rate": "25% per month"}, ""),
+    ],
+)
+def test_a_figure_that_may_be_in_the_wrong_unit_comes_before_the_orders(sales, facts, keys, caution):
+    items = pd.DataFrame({"SKU": ["tea"], "Unit cost": 2, **facts})
+    shown = lotsize.buy(sales[["tea"]], empty("tea"), items, today="2026-07-01", **keys).display()
+    assert ("Check first" in shown.facts) == bool(caution)
+    assert caution in shown.facts.get("Check first", "")
+
+
+def test_an_item_with_no_price_does_not_stop_an_order_with_a_minimum_value(sales):
+    items = [{"name": "ice"}, {"name": "tea", "unit_cost": 2}]
+    found = lotsize.buy(sales, empty("ice", "tea"), items, today="2026-07-01", min_order_value=300)
+    assert found.quantities["ice"] > 0
+    assert found.quantities["tea"] >= 150
+
+
+def test_an_item_that_is_owed_and_has_no_sales_is_named(sales):
+    stock = pd.DataFrame({"SKU": ["tea", "new", "old"], "On hand": [9, 2, 9], "Back orders": [0, 5, 5]})
+    notes = lotsize.buy(sales[["tea"]], stock, today="2026-07-01").notes
+    assert "Left out, though customers are owed more than is in stock: 'new'." in notes

@@ -141,3 +141,18 @@ def test_the_command_writes_a_workbook_a_table_and_the_levels(tmp_path, monkeypa
     assert lines["assumed"][0] == levels["assumed"][0] == "holding_cost = 0.5"
     assert "ASSUMED" in str(list(book["Summary"].values))
     assert "ASSUMED" in (tmp_path / "o.html").read_text()
+
+
+def test_an_item_that_runs_out_and_is_not_ordered_has_its_reason():
+    terms = {"mean": 10, "setup_cost": 4000, "holding_cost": 0.1, "service_level": 0.9}
+    items = [{"name": name, **terms} for name in ("planned", "late")]
+    problem = ReorderProblem(items=items, distribution="poisson", lead_time=5)
+    rows = [
+        {"name": "planned", "on_hand": 20, "pipeline": [0]},
+        {"name": "late", "on_hand": 0, "pipeline": [0, 0, 900]},
+    ]
+    buy = lotsize.decide(problem, rows)
+    assert (buy.shortages["order_now"] == 0).tolist() == [True, True]
+    notes = buy.display().notes
+    assert any(note.endswith("Ask for it sooner: 'late'.") for note in notes)
+    assert any(note.startswith("The plan lets these run out") and "'planned'" in note for note in notes)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ValidationError
 
-from lotsize.base.arrays import Ints, Objects
+from lotsize.base.arrays import Flags, Ints, Objects
 from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted, listing
@@ -18,6 +18,7 @@ from lotsize.core.stock.columns import ALIASES, ROLES, assign_roles
 from lotsize.core.stock.kinds import FACTS, LIMITS
 from lotsize.core.stock.lines import Clock, Lines, added
 from lotsize.tables.columns import TableFormat
+from lotsize.tables.headers.fields import loose_numbers
 from lotsize.tables.source import checked_format
 from lotsize.tables.table import Table
 
@@ -86,6 +87,7 @@ def stock_table(export: Export, options: StockOptions, names: Objects, clock: Cl
         theirs = listing(joined(export.having("name")).spellings.tolist(), 3)
         cure = "set columns.name to the column with the problem's names, or keys to the columns that make them up"
         raise InputError(f"{source}: it has no row for {listing(names.tolist(), 3)}, only for {theirs}; {cure}")
+    notes += _owed_elsewhere(export, items < 0)
     lines = Lines(export, items >= 0, items, clock)
     if options.unlisted is None:
         lines.reject_empty_stock()
@@ -146,6 +148,18 @@ def _items(export: Export, names: Objects, notes: list[str]) -> Ints:
     if len(others := written[found < 0]):
         notes.append(f"Left out {counted(len(others), 'item')} that the problem lacks: {listing(others.tolist(), 5)}.")
     return np.asarray(found[column.codes])
+
+
+def _owed_elsewhere(export: Export, left_out: Flags) -> list[str]:
+    """A note of the rows left out that owe more than they have, as a new item with no sales yet may."""
+    if not (left_out.any() and export.having("backlog")):
+        return []
+    lacking = np.zeros(left_out.sum())
+    for one in export.having("backlog", "on_hand", "on_order"):
+        figures = np.nan_to_num(loose_numbers(one.cells[left_out]))
+        lacking += figures if export.roles[one] == "backlog" else -figures
+    owed = list(dict.fromkeys(joined(export.having("name")).texts[left_out][lacking > 0]))
+    return [f"Left out, though customers are owed more than is in stock: {listing(owed, 5)}."] if owed else []
 
 
 def _settle_unlisted(absent: Objects, options: StockOptions, source: str, notes: list[str]) -> None:

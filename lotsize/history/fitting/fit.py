@@ -14,7 +14,13 @@ from lotsize.history.fitting.demand import demand_columns, demand_settings
 from lotsize.history.fitting.doubts import find_warnings
 from lotsize.history.fitting.estimates import Estimates, forecasted
 from lotsize.history.fitting.inputs import Inputs, read_inputs
-from lotsize.history.fitting.items import CURRENT_LEVELS, doubted_lead_time, is_price, item_details
+from lotsize.history.fitting.items import (
+    CURRENT_LEVELS,
+    doubted_holding_rate,
+    doubted_lead_time,
+    is_price,
+    item_details,
+)
 from lotsize.history.fitting.result import Fit
 
 
@@ -108,8 +114,10 @@ def fit_inputs(inputs: Inputs) -> Fit:
 
     warnings = find_warnings(history, estimates, fitting.demand == "random", options.seasons, draft.assumed)
     warnings += history.warnings
+    doubted_units = doubted_holding_rate(problem, draft.keys.get("holding_rate"), inputs.time_unit)
     if "lead_time" in details:
-        warnings += doubted_lead_time(details["lead_time"], inputs.time_unit)
+        doubted_units += doubted_lead_time(details["lead_time"], inputs.time_unit)
+    warnings += doubted_units
     notes = [*history.notes, *(f"{table.source}: {note}" for table in inputs.listed for note in table.notes)]
     if priced_by_sales:
         cure = 'if it is a selling price, holding costs come out too high; columns.unit_cost = "" skips it'
@@ -118,7 +126,7 @@ def fit_inputs(inputs: Inputs) -> Fit:
         notes.append("The demand is that of all the items together.")
     notes += [*draft.notes, *problem.table.notes]
     keys = {"format_version": FORMAT_VERSION, "model": problem.model} | draft.keys
-    return Fit(problem, draft.assumed, tuple(warnings), tuple(notes), keys, inputs, estimates)
+    return Fit(problem, draft.assumed, tuple(warnings), tuple(notes), keys, inputs, estimates, tuple(doubted_units))
 
 
 def _stated_keys(inputs: Inputs, estimates: Estimates, own: Mapping[str, list[Any]]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from lotsize.base.periods import DAYS
@@ -16,6 +17,8 @@ DEMAND_KEYS = ("demand", "mean", "sd", "cv", "advance", "histogram", "histogram_
 CURRENT_LEVELS = ("reorder_point", "order_up_to")
 # A lead time with no unit is more likely in days than in periods if it is this many, and would come to this many days.
 LEAD_LIKE_DAYS, LONG_LEAD_DAYS = 7, 90
+# A holding rate that comes to more than this in a year was probably meant for a year, or in percent.
+HIGH_YEARLY_RATE = 1.0
 
 
 def item_columns(problem_type: type[Problem], group_by: object) -> list[Column]:
@@ -53,4 +56,19 @@ def doubted_lead_time(table: Table, unit: str | None) -> list[str]:
     return [
         f"'{header}' has no unit, so a lead time of {longest:g} is read as {longest:g} {unit}s. "
         f"If it is in days, head the column '{header} (days)'."
+    ]
+
+
+def doubted_holding_rate(problem: Problem, setting: object, unit: str | None) -> list[str]:
+    """A warning if a holding rate is too high to have been meant per period. A `setting` with its own unit is meant."""
+    has_unit = isinstance(setting, str) and any(map(str.isalpha, setting))
+    if unit is None or has_unit or "holding_rate" not in problem.table:
+        return []
+    rate = float(np.nan_to_num(problem.table["holding_rate"]).max())
+    yearly = rate * DAYS["year"] / DAYS[unit]
+    if yearly <= HIGH_YEARLY_RATE:
+        return []
+    return [
+        f"A holding_rate of {rate:g} is read per {unit}, so stock costs {yearly:,.0%} of its value a year to hold. "
+        'If that is not meant, give the unit, as in "25% per year".'
     ]

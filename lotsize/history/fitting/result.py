@@ -27,7 +27,8 @@ class Fit(Displayable):
     """A `problem` whose demand is estimated from sales.
 
     `assumed` has the keys that nobody supplied, `warnings` the reasons to doubt the estimates, and `notes` what was
-    done with the table. `to_frame()` has a row of estimates for each item.
+    done with the table. `to_frame()` has a row of estimates for each item. `doubted_units` are the warnings
+    of a lead time or holding rate that may be in the wrong unit.
     """
 
     problem: Problem
@@ -37,6 +38,7 @@ class Fit(Displayable):
     _keys: dict[str, Any]
     _from: Inputs
     _estimates: Estimates
+    doubted_units: tuple[str, ...] = ()
 
     @property
     def _history(self) -> History:

@@ -37,6 +37,8 @@ class BuyList(Displayable):
         Tables of the items that will run out before an order of today can arrive, and of those with too much stock.
     small_orders
         The orders that were under their supplier's minimum, and what became of them.
+    notes, cautions
+        How the files were read, and those notes that put every order in doubt.
 
     Examples
     --------
@@ -57,6 +59,7 @@ class BuyList(Displayable):
     small_orders: tuple[SmallOrder, ...]
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @property
     def quantities(self) -> dict[str, int]:
@@ -135,7 +138,7 @@ class BuyList(Displayable):
             "small_orders": [asdict(order) | {"filled_up": order.filled_up} for order in self.small_orders],
             "unlisted": self.unlisted,
             **{key: getattr(plan, key) for key in ("cost", "cost_half_width", "lower_bound", "gap")},
-            "notes": list(self.display().notes),
+            "notes": [*self.cautions, *self.display().notes],
         }
 
     def display(self) -> Display:

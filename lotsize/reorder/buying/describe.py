@@ -28,7 +28,7 @@ def summary(buy: "BuyList") -> Display:
         sentences.append(f"{counted(len(buy.shortages), 'item')} will run out before an order can arrive.")
     if buy.unlisted:
         sentences.append(f"The stock list lacks {counted(len(buy.unlisted), 'item')}, of which nothing is ordered.")
-    facts = {}
+    facts = {"Check first": " ".join(buy.cautions)} if buy.cautions else {}
     if len(buy.surplus):
         value = buy.surplus["surplus_value"].sum() if "surplus_value" in buy.surplus else 0
         facts["Surplus stock"] = counted(len(buy.surplus), "item") + f", worth {amount(value)}" * bool(value)
@@ -44,7 +44,7 @@ def summary(buy: "BuyList") -> Display:
         _LINES: lines.drop(columns=[] if problem.is_grouped else "vendor").dropna(axis=1, how="all"),
     }
     sheets = tuple(Sheet(title, frame, {"review": "interval"}) for title, frame in tables.items() if len(frame))
-    notes = (*problem.notes, *_notes(buy), *buy.notes, *plan.notes)
+    notes = (*problem.notes, *_notes(buy), *(note for note in buy.notes if note not in buy.cautions), *plan.notes)
     title = f"Buy list for {buy.today}"
     return Display(
         title,
@@ -105,7 +105,16 @@ def _notes(buy: "BuyList") -> list[str]:
     names, low = problem.table.names, now.listed & (now.position <= plan.levels(buy.season)[0])
     waiting = low & (buy.needed == 0)
     triggered = plan.is_triggered[problem.group_index]
+    left_short = (now.short > 0) & ~low & (buy.units == 0)
+    is_on_its_way = now.lead_forecast - now.position < 0.5
+    waits_for_backlog = (plan.levels(buy.season)[0] < -1) & problem.means.any(axis=1)
     cases = [
+        (left_short & is_on_its_way, "Enough is on order, but it comes after the stock runs out. Ask for it sooner"),
+        (
+            (left_short & ~is_on_its_way) | waits_for_backlog,
+            "The plan lets these run out before each delivery, which the service target or backorder cost allows "
+            "where orders are far apart. Raise it to order them sooner",
+        ),
         (waiting & ~buy.due, "At or below the reorder point, but the supplier is not due"),
         (waiting & buy.due & triggered, "At or below the reorder point, but not yet worth an order from the supplier"),
         (waiting & buy.due & ~triggered, "At or below the reorder point, but no allowed order fits under max_stock"),

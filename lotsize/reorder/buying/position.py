@@ -15,6 +15,7 @@ class Standing:
 
     `on_order`, `owed` and `forecast` are those of the risk period, and `later` is on order for after it. By the
     forecast, the item is `short` by so many units before an order of today arrives, from the period `runs_out`.
+    `lead_forecast` is the demand until then.
     """
 
     listed: Flags
@@ -23,6 +24,7 @@ class Standing:
     on_order: Floats
     later: Floats
     forecast: Floats
+    lead_forecast: Floats
     short: Floats
     runs_out: Ints
     surplus: Floats
@@ -41,10 +43,12 @@ def standing(plan: ReorderPlan, stock: Table, season: int) -> Standing:
 
     projected = on_hand - backlog
     forecast, short = np.zeros(len(leads)), np.zeros(len(leads))
+    lead_forecast = np.zeros(len(leads))
     runs_out = np.full(len(leads), -1)
     for period in range(risk.max()):
         demand = problem.means[:, (season + period) % problem.season_count]
         forecast += demand * (period < risk)
+        lead_forecast += demand * (period < leads)
         projected = projected + _column(arriving, period) - _column(booked, period) - demand
         lacking = np.where((period < leads) & listed, np.floor(0.5 - projected), 0)
         runs_out[(runs_out < 0) & (lacking > 0)] = period
@@ -57,7 +61,7 @@ def standing(plan: ReorderPlan, stock: Table, season: int) -> Standing:
     # Less than this is worked off before it is worth a buyer's time.
     surplus = np.where(listed & (above > forecast), above, 0)
     later = arriving.sum(axis=1) - on_order
-    return Standing(listed, on_hand, owed, on_order, later, forecast, short, runs_out, surplus)
+    return Standing(listed, on_hand, owed, on_order, later, forecast, lead_forecast, short, runs_out, surplus)
 
 
 def _by_period(stock: Table, column: str) -> Floats:
