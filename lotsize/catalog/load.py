@@ -48,7 +48,7 @@ def load(
     kind, keys = resolved_keys(source, overrides, table, tables)
     file = None if is_table(source) or isinstance(source, Mapping) else Path(source)
     with _blaming(file, [*overrides], [path for key in kind.table_keys() if (path := _path_of(keys[key]))]):
-        return kind(**keys)
+        return kind.from_saved(keys) if keys.pop("format_version", None) else kind(**keys)
 
 
 def resolved_keys(
@@ -62,7 +62,7 @@ def resolved_keys(
     keys = _overridden(own, overrides)
     file = None if bare or isinstance(source, Mapping) else Path(source)
     with _blaming(file, [*overrides]):
-        _check_version(keys.pop("format_version", FORMAT_VERSION))
+        _check_version(keys.get("format_version", FORMAT_VERSION))
         kind = problem_type(_model(keys, bare))
     replacements = {kind.table_key: source if bare else table, **(tables or {})}
     if unknown := sorted(replacements.keys() - kind.table_keys()):

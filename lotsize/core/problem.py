@@ -102,6 +102,11 @@ class Problem(Settings):
         self._check()
 
     @classmethod
+    def from_saved(cls, keys: Mapping[str, Any]) -> Self:
+        """From the keys of a file that states its format. Overridden where that format held what is now refused."""
+        return cls(**keys)
+
+    @classmethod
     def known_keys(cls) -> list[str]:
         """Every key that a problem of this model may have."""
         settings = [name for name in cls.model_fields if name not in _TABLE_FIELDS]

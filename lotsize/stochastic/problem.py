@@ -1,8 +1,10 @@
 """The random-demand problem: its keys, columns and limits."""
 
+import dataclasses
 import math
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
@@ -20,6 +22,7 @@ from lotsize.stochastic.validity import (
     MAX_LEAD_TIME,
     MAX_PROFILE_ENTRIES,
     SHARED_PROFILES,
+    UnclearHistogramError,
     check_problem,
 )
 from lotsize.tables.columns import Column
@@ -143,6 +146,22 @@ class StochasticProblem(Problem, init=False):
         if _distribution_name(text) not in DISTRIBUTIONS:
             raise ValueError(f"'{text}' is unknown; {suggestion(text, DISTRIBUTIONS)}")
         return _distribution_name(text)
+
+    @classmethod
+    def from_saved(cls, keys: Mapping[str, Any]) -> Self:
+        """A saved histogram without its values is one histogram on 0, 1, 2..., whatever the number of states."""
+        try:
+            return cls(**keys)
+        except UnclearHistogramError:
+            if not isinstance(keys["items"], list):
+                raise
+        problem = cls(**{**keys, "items": [_with_histogram_values(row) for row in keys["items"]]})
+        note = (
+            "A histogram with no histogram_values is read as one for all seasons or states, on 0, 1, 2 and so on. "
+            "If each has its own run of weights, give the values of one run."
+        )
+        notes = (*problem.table.notes, note)
+        return problem.replace(items=dataclasses.replace(problem.table, notes=notes))
 
     def alternatives(self) -> list[dict[str, Any]]:
         return [{"method": name} for name in ("best", "published-aggregate", "published-disaggregate", "exact")]
@@ -295,6 +314,11 @@ class StochasticProblem(Problem, init=False):
 
     def _check(self) -> None:
         check_problem(self)
+
+
+def _with_histogram_values(row: Mapping[str, Any]) -> dict[str, Any]:
+    weights = row.get("histogram")
+    return {"histogram_values": list(range(len(weights))), **row} if isinstance(weights, list) else dict(row)
 
 
 def _distribution_name(text: str) -> str:

@@ -22,6 +22,10 @@ SHARED_PROFILES = ("common_unit_cost", "common_holding_cost", "min_production", 
 DEMAND_LISTS = ("mean", "cv", "sd", "advance", "histogram", "histogram_values")
 
 
+class UnclearHistogramError(InputError):
+    """Weights that could be one histogram, or one for each state."""
+
+
 def check_problem(problem: "StochasticProblem") -> None:
     _check_states(problem)
     _check_demand(problem)
@@ -88,7 +92,8 @@ def _check_histograms(problem: "StochasticProblem") -> None:
             f"give histogram_values: 0 to {count // states - 1} if each {noun} has its own {count // states} weights, "
             f"or 0 to {count - 1} if all {noun}s share them"
         )
-        problem.table.reject(unclear & (weights == count), "histogram", f"it can be read in two ways; {cure}")
+        place = problem.table.place(int(unclear.argmax()), "histogram")
+        raise UnclearHistogramError(f"{place}: it can be read in two ways; {cure}")
 
 
 def _check_shares(problem: "StochasticProblem", shares: Flags) -> None:

@@ -48,5 +48,15 @@ def test_a_calendar_that_assumed_an_opening_backlog_fails_alone():
     assert list(failed) == ["calendar"]
 
 
+def test_a_saved_histogram_that_divides_among_the_seasons_stays_one_histogram():
+    path = SAVED / "format-1" / "corrected" / "histogram.toml"
+    problem, saved = lotsize.load(path), json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    assert any("read as one for all seasons" in note for note in problem.notes)
+    assert lotsize.solve(problem, replications=0).lower_bound == pytest.approx(saved["lower_bound"])
+    assert lotsize.load_plan(saved, problem).to_dict()["targets"] == saved["targets"]
+    with pytest.raises(lotsize.InputError, match="two ways"):
+        lotsize.load(path, format_version=None)
+
+
 def test_every_model_is_saved_in_the_current_format():
     assert {lotsize.load(path).model for path in SAVED.glob(f"format-{FORMAT_VERSION}/*.toml")} == set(model_names())
