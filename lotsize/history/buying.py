@@ -85,6 +85,9 @@ def _todays_period(periods: Periods, today: datetime.date, is_stated: bool) -> t
     """Today's number among the periods after the history, from 1, and a warning if the history is not up to date."""
     if not periods.dated:
         return 1, []
+    if periods.edges[-2] > np.datetime64(today):
+        cure = "Correct any mistyped date, or leave out what is not yet sold with --where."
+        return 1, [f"The history runs to {periods.label(len(periods) - 1)}, which is after today. {cure}"]
     lag = int((np.datetime64(today) - periods.edges[-1]).astype(int))
     behind = max(int(lag // DAYS[periods.noun]), 0)
     if lag <= USUAL_LAG or not behind:

@@ -154,3 +154,13 @@ def test_an_item_that_is_owed_and_has_no_sales_is_named(sales):
     stock = pd.DataFrame({"SKU": ["tea", "new", "old"], "On hand": [9, 2, 9], "Back orders": [0, 5, 5]})
     notes = lotsize.buy(sales[["tea"]], stock, today="2026-07-01").notes
     assert "Left out, though customers are owed more than is in stock: 'new'." in notes
+
+
+def test_the_zeros_of_months_to_come_do_not_end_an_items_life():
+    months = pd.period_range(end=pd.Timestamp.today(), periods=13, freq="M").shift(4).to_timestamp()
+    sheet = pd.DataFrame({"tea": [28, 32] * 4 + [0] * 5}, months)
+    assert lotsize.buy(sheet, empty("tea")).quantities == lotsize.buy(sheet[:8], empty("tea")).quantities != {"tea": 0}
+
+
+def test_sales_dated_after_today_are_questioned(sales):
+    assert "runs to 2026-06, which is after today" in lotsize.buy(sales, empty("tea"), today="2026-01-01").cautions[0]

@@ -94,6 +94,11 @@ def build_history(records: Records, options: HistoryOptions) -> History:
             f"{source}: {size} pass the limit of {MAX_CELLS:,} periods in all; check the dates, or split it"
         )
     sales = _summed(records, positions, periods, notes)
+    if to_come := _periods_to_come(sales, periods):
+        first = periods.label(len(periods) - to_come)
+        notes.append(f"Left out {counted(to_come, periods.noun)} from {first}, not yet over and with no sales.")
+        sales, periods = sales[:, :-to_come], Periods(periods.unit, periods.edges[:-to_come])
+        is_cut_short = False
     if options.last_period != "whole" and (is_cut_short or options.last_period or _looks_cut_short(sales, periods)):
         cure = "" if options.last_period else '; if it is complete, set last_period = "whole"'
         last = f"the last {periods.noun}, {periods.label(len(periods) - 1)}"
@@ -120,6 +125,15 @@ def build_history(records: Records, options: HistoryOptions) -> History:
     if (unseen := np.isnan(sales).all(axis=1)).any():
         notes.append(f"Left out {listing(records.names[unseen].tolist(), 5)}, with no {periods.noun} on record.")
     return History(records.names[~unseen], periods, sales[~unseen], tuple(notes), tuple(warnings))
+
+
+def _periods_to_come(sales: Floats, periods: Periods) -> int:
+    """How many of the last periods have no sales because they are not over, as in a sheet for the whole year."""
+    today = np.datetime64(datetime.date.today())
+    selling = np.flatnonzero((sales > 0).any(axis=0))
+    if not (periods.dated and len(selling)) or periods.edges[selling[-1]] > today:
+        return 0
+    return int((periods.edges[selling[-1] + 2 :] > today).sum())
 
 
 def _looks_cut_short(sales: Floats, periods: Periods) -> bool:
