@@ -164,3 +164,22 @@ def test_the_zeros_of_months_to_come_do_not_end_an_items_life():
 
 def test_sales_dated_after_today_are_questioned(sales):
     assert "runs to 2026-06, which is after today" in lotsize.buy(sales, empty("tea"), today="2026-01-01").cautions[0]
+
+
+@pytest.mark.parametrize(("lines", "coming"), [("", 0), ("1001,tea,7,2.5,17.5\n1001,tea,5,3,15\n", 12)])
+def test_open_orders_may_be_none_or_have_their_line_totals(sales, tmp_path, lines, coming):
+    (tmp_path / "po.csv").write_text(f"PO #,Item,Quantity,Unit price,Total\n{lines}")
+    found = lotsize.buy(sales, {"file": empty("ice", "tea"), "open_orders": tmp_path / "po.csv"}, today="2026-07-01")
+    assert found.standing.on_order.tolist() == [0, coming]
+
+
+def test_an_item_marked_do_not_reorder_is_not_bought(sales):
+    marked = pd.DataFrame({"SKU": ["ice", "tea"], "Do not reorder": ["x", ""]})
+    assert list(lotsize.buy(sales, marked.assign(Stock=0), today="2026-07-01").quantities) == ["tea"]
+    with pytest.raises(lotsize.InputError, match="'Do not reorder' says 'x'"):
+        lotsize.buy(sales, empty("ice", "tea"), marked)
+
+
+def test_a_safety_stock_that_the_plan_ignores_is_said_to_be(sales):
+    fitted = lotsize.fit(sales, "reorder", pd.DataFrame({"SKU": ["tea"], "Safety stock": 200}))
+    assert any("does not keep to 'Safety stock'" in note for note in fitted.notes)

@@ -28,6 +28,10 @@ _MOST_JUDGED = 100
 _NOT_RECORDED = re.compile(r"#?n/?a|nan|null|none|tb[acd]|[-?]", re.IGNORECASE)
 
 
+class NoRowsError(InputError):
+    """An export has nothing under its headers."""
+
+
 class ExportOptions(Settings):
     """`keys` are the columns that together name an item: a list, or their headers with commas between."""
 
@@ -158,7 +162,7 @@ def open_export(
     conditions = parse_conditions(table_format.where)
     raw, _ = open_table(source, label, {**keys, "where": None})
     if not len(raw.rows):
-        raise InputError(f"{raw.source}: the table has no rows; add at least one")
+        raise NoRowsError(f"{raw.source}: the table has no rows; add at least one")
     raw = filtered(with_heads_repeated(raw), conditions, table_format.date_order)
     export = Export(raw, table_format, fields_of(raw))
     export.give(SKIPPED, [export.fields[at] for at in sorted(skipped_positions(raw, table_format))])

@@ -15,6 +15,7 @@ from lotsize.core.exports.roles import SKIPPED, Export
 from lotsize.core.stock.kinds import LISTS, kind_of
 from lotsize.tables.columns import KEY_SEPARATOR
 from lotsize.tables.headers import is_harmless, rank
+from lotsize.tables.headers.evidence import is_product
 from lotsize.tables.headers.fields import Field, best_headed, distinct, headed, narrowed
 
 FIGURES = ("on_hand", "backlog", "on_order", "received", "blocked")
@@ -179,8 +180,11 @@ def _question_figures(export: Export, kinds: _Kinds) -> None:
     """Ask about every other column of figures, unless it follows from those that are understood."""
     stock, coming, owed = (_sum(export.having(role)) for role in ("on_hand", "on_order", "backlog"))
     derived = [figure for figure in (stock - owed, stock + coming, stock + coming - owed) if np.any(figure != stock)]
+    prices = [one for one in export.fields if one.speaks_of("price") or one.meaning == "unit_cost"]
     for one in (*kinds["quantity"], *kinds["unknown"]):
         if one in export.roles or one in export.settled or any(np.allclose(_sum([one]), sums) for sums in derived):
+            continue
+        if any(is_product(one, units, price) for units, price in product(export.having(*FIGURES), prices)):
             continue
         cures = [
             f"{export.setting('on_order', one)} if it is coming",

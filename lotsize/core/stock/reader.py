@@ -12,7 +12,7 @@ from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted, listing
 from lotsize.core.exports.keys import joined, positions_of
-from lotsize.core.exports.roles import Export, ExportOptions, key_columns, open_export
+from lotsize.core.exports.roles import Export, ExportOptions, NoRowsError, key_columns, open_export
 from lotsize.core.problem import Problem
 from lotsize.core.stock.columns import ALIASES, ROLES, assign_roles
 from lotsize.core.stock.kinds import FACTS, LIMITS
@@ -126,7 +126,11 @@ def _open_orders(
             f"{stock.raw.source}: '{coming[0]}' and open_orders may count the same orders twice; "
             f'set skip = ["{coming[0]}"], or columns.on_order = "{coming[0]}" if they are other orders'
         )
-    export, _ = open_stock(options.open_orders, "open_orders", {})
+    try:
+        export, _ = open_stock(options.open_orders, "open_orders", {})
+    except NoRowsError:
+        notes.append("The list of open orders has no rows, so it adds none.")
+        return np.zeros((len(names), 1))
     assign_roles(export, names.tolist(), orders_only=True)
     export.raise_faults()
     own: list[str] = []

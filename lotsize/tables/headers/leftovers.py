@@ -16,6 +16,7 @@ from lotsize.tables.headers.naming import placing, setting_for
 _NOT_KEPT = "this model has no such limit"
 _NOT_UNDERSTOOD = "nothing says what its figures are"
 _LIMITS = {"min_order", "max_order", "capacity", "pack_size", "max_interval", "max_stock", "min_order_value"}
+_LIMITS |= {"safety_stock"}
 # Rows typed by hand may carry these beside the model's own keys.
 _REMARKS = {"vendor", "supplier", "category", "description", "note", "notes", "comment"}
 
