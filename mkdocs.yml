@@ -62,6 +62,7 @@ nav:
       - network.md
   - A forecast by period:
       - dynamic.md
+      - dynamic-rules.md
   - Random demand with shared capacity:
       - stochastic.md
       - stochastic-methods.md

@@ -4,7 +4,6 @@ import html
 import inspect
 import re
 from collections.abc import Iterator
-from importlib import import_module
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -25,9 +24,11 @@ def on_page_content(page_html: str, **_: Any) -> str:
 
 def _reference() -> Iterator[str]:
     """A mkdocstrings entry for each public function and class, under the package that offers it."""
-    inner = [f"lotsize.{name}" for name in lotsize.__all__ if inspect.ismodule(getattr(lotsize, name))]
+    # `lotsize.__all__` leaves out most subpackages, which `dir` has.
+    offered = (getattr(lotsize, name) for name in dir(lotsize))
+    inner = [value for value in offered if inspect.ismodule(value) and hasattr(value, "__all__")]
     listed = set()
-    for package in map(import_module, ["lotsize", *inner]):
+    for package in (lotsize, *inner):
         yield f"## {package.__name__}"
         for value in (getattr(package, name) for name in sorted(package.__all__, key=str.swapcase)):
             if (inspect.isclass(value) or inspect.isfunction(value)) and value not in listed:
