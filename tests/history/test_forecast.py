@@ -94,3 +94,11 @@ def test_any_history_gives_a_usable_forecast(sales, risk_periods, seasons):
     found = forecast_of(sales, risk_periods, seasons)
     for values in (found.level, found.dispersion, found.seasons.indices):
         assert (np.isfinite(values) & (values >= 0)).all()
+
+
+@pytest.mark.parametrize("pause", [60, 120, 340])
+def test_a_sale_after_a_long_pause_gives_no_more_than_a_few_such_sales(pause):
+    found = forecast_of(np.c_[poisson(2, items=3), np.zeros((3, pause)), [3, 3, 3]])
+    assert (found.level > 0).all()
+    assert (found.level <= 3).all()
+    assert (found.dispersion < 20).all()

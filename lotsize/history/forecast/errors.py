@@ -18,6 +18,9 @@ VOLUME_CLASSES, LEAST_CLASS = 6, 20
 BIAS_ITEMS = 10
 # Added to a forecast, in units, so that a sale against a forecast of nothing is a large error and not an infinite one.
 LEAST_FORECAST = 0.03
+# After a long pause the forecasts have decayed to nearly nothing, and any ratio to them is meaningless. So sales count
+# as at most this many times their forecast in the bias, and a mean forecast as at least this much in the spread.
+MOST_BIAS, LEAST_EXPOSURE = 3, 0.003
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class PastForecasts:
         weights = self._weights(BIAS_MEMORY) / (volume[:, None] + 0.5)
         forecast, actual = np.nansum(weights * self.forecast), np.nansum(weights * self.actual)
         items = weights.any(axis=1).sum()
-        return float(1 + (actual / forecast - 1) * items / (items + BIAS_ITEMS)) if forecast > 0 else 1.0
+        ratio = min(actual, MOST_BIAS * forecast) / forecast if forecast > 0 else 1.0
+        return float(1 + (ratio - 1) * items / (items + BIAS_ITEMS))
 
     def dispersion(self, volume: Floats) -> Floats:
         """Each item's variance of error over its forecast; NaN if no item of its volume has an error to show.
@@ -60,6 +64,7 @@ class PastForecasts:
         deviance = 2 * special.kl_div(self.actual, forecast)
         exposure = np.nansum(weights * self.forecast, axis=1)
         measured = exposure > 0
+        exposure = np.maximum(exposure, LEAST_EXPOSURE * weights.sum(axis=1))
         own = np.nansum(weights * forecast * deviance, axis=1) / np.where(measured, exposure, 1)
         own = np.maximum(own, ROUND_OFF)
 
