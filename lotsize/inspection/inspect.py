@@ -24,6 +24,7 @@ from lotsize.tables.columns import Column, TableFormat
 from lotsize.tables.source import open_table
 
 # The table of columns says as much.
+_PURPOSES: dict[str | None, str] = {"items": "table", "orders": "open_orders"}
 _REPEATED = ("Read '", "Skipped the column")
 
 
@@ -74,7 +75,7 @@ def _of_table(source: Any, kind: str | None, model: str | None, settings: dict[s
     if unknown := sorted(settings.keys() - known):
         raise InputError(f"unknown key '{unknown[0]}'; {suggestion(unknown[0], sorted(known))}")
     format_keys = {key: value for key, value in settings.items() if key in TableFormat.model_fields}
-    unfiltered, _ = open_table(source, "the table", format_keys | {"where": None})
+    unfiltered, _ = open_table(source, "the table", format_keys | {"where": None}, purpose=_PURPOSES.get(kind, kind))
     chosen = kind or guess_kind(unfiltered)
     # A model that is not fitted to past sales reads a table by period as its own demand.
     if model and (chosen == "items" or (not kind and chosen == "history" and spec_named(model).fitting is None)):

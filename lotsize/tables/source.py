@@ -22,12 +22,17 @@ def checked_format(keys: Mapping[str, Any]) -> TableFormat:
 
 
 def open_table(
-    source: Any, label: str, format_keys: Mapping[str, Any] | None = None, workbook: Path | None = None
+    source: Any,
+    label: str,
+    format_keys: Mapping[str, Any] | None = None,
+    workbook: Path | None = None,
+    purpose: str | None = None,
 ) -> tuple[RawTable, TableFormat]:
     """The rows of a table that `where` keeps, and how to read it.
 
     Messages call it `label` if it has no file. A mapping, such as `{"file": "erp.xlsx", "sheet": "BOM"}`, adds
-    its own keys to `format_keys`. If it names no file, it is a sheet of `workbook`.
+    its own keys to `format_keys`. If it names no file, it is a sheet of `workbook`. The `purpose`, by default the
+    label, helps to choose among sheets.
     """
     keys = dict(format_keys or {})
     if isinstance(source, Mapping):
@@ -37,12 +42,13 @@ def open_table(
             raise InputError(f"{label}: give a list of rows, a DataFrame or the path of a table")
     table_format = checked_format(keys)
     conditions = parse_conditions(table_format.where)
-    return filtered(_cells(source, label, table_format), conditions, table_format.date_order), table_format
+    raw = _cells(source, label, table_format, purpose or label)
+    return filtered(raw, conditions, table_format.date_order), table_format
 
 
-def _cells(source: Any, label: str, table_format: TableFormat) -> RawTable:
+def _cells(source: Any, label: str, table_format: TableFormat, purpose: str) -> RawTable:
     if isinstance(source, str | os.PathLike):
         from lotsize.tables.formats.reader import read_table
 
-        return read_table(source, table_format, purpose=label)
+        return read_table(source, table_format, purpose)
     return source if isinstance(source, RawTable) else raw_table(source, label)

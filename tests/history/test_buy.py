@@ -116,6 +116,7 @@ def test_one_workbook_may_hold_the_sales_the_stock_and_the_items(sales, tmp_path
             frame.to_excel(book, sheet_name=name, index=False)
     expected = lotsize.buy(sales, stock, items, today="2026-07-01")
     assert lotsize.buy(path, path, path, today="2026-07-01").lines.equals(expected.lines)
+    assert f"sheet '{names[1]}', read as a stock list" in lotsize.inspect(path, kind="stock").summary()
 
 
 def test_a_column_for_each_item_is_not_taken_for_one_item_and_its_revenue(sales):
@@ -183,3 +184,11 @@ def test_an_item_marked_do_not_reorder_is_not_bought(sales):
 def test_a_safety_stock_that_the_plan_ignores_is_said_to_be(sales):
     fitted = lotsize.fit(sales, "reorder", pd.DataFrame({"SKU": ["tea"], "Safety stock": 200}))
     assert any("does not keep to 'Safety stock'" in note for note in fitted.notes)
+
+
+def test_one_sheet_may_hold_the_sales_by_month_and_the_stock(sales):
+    sheet = sales.T.set_axis(MONTHS.strftime("%b %Y"), axis=1).rename_axis("Item").reset_index().assign(Stock=7)
+    with pytest.raises(lotsize.InputError, match="has_sales = true"):
+        lotsize.buy(sheet, sheet, today="2026-07-01")
+    found = lotsize.buy(sheet, {"file": sheet, "has_sales": True}, today="2026-07-01")
+    assert found.quantities == lotsize.buy(sales, sheet[["Item", "Stock"]], today="2026-07-01").quantities

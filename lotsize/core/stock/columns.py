@@ -17,6 +17,7 @@ from lotsize.tables.columns import KEY_SEPARATOR
 from lotsize.tables.headers import is_harmless, rank
 from lotsize.tables.headers.evidence import is_product
 from lotsize.tables.headers.fields import Field, best_headed, distinct, headed, narrowed
+from lotsize.tables.period_labels import is_period_label
 
 FIGURES = ("on_hand", "backlog", "on_order", "received", "blocked")
 ROLES = ("name", *FIGURES, *LISTS, "due", "location", "order")
@@ -194,6 +195,8 @@ def _question_figures(export: Export, kinds: _Kinds) -> None:
             cures.insert(0, f"{export.setting('on_hand', one)} if it is in stock")
         use = "give them in units" if one.speaks_of("container") else f"set {', '.join(cures)}"
         cure = f"{use}, or set {export.setting(SKIPPED, one)} if it does not matter"
+        if is_period_label(one.label):
+            cure += "; has_sales = true (--stock-format) skips all columns of past sales"
         export.ask(one, f"the figures in '{one.label}' may change what to order; {cure}")
 
 

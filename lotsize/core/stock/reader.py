@@ -12,13 +12,14 @@ from lotsize.base.errors import InputError
 from lotsize.base.validation import explain
 from lotsize.base.words import counted, listing
 from lotsize.core.exports.keys import joined, positions_of
-from lotsize.core.exports.roles import Export, ExportOptions, NoRowsError, key_columns, open_export
+from lotsize.core.exports.roles import SKIPPED, Export, ExportOptions, NoRowsError, key_columns, open_export
 from lotsize.core.problem import Problem
 from lotsize.core.stock.columns import ALIASES, ROLES, assign_roles
 from lotsize.core.stock.kinds import FACTS, LIMITS
 from lotsize.core.stock.lines import Clock, Lines, added
 from lotsize.tables.columns import TableFormat
 from lotsize.tables.headers.fields import loose_numbers
+from lotsize.tables.period_labels import is_period_label
 from lotsize.tables.source import checked_format
 from lotsize.tables.table import Table
 
@@ -29,11 +30,13 @@ class StockOptions(ExportOptions):
     """`open_orders` is a second table, of orders alone.
 
     `unlisted` says what an item with no row means: it is `empty`, or the caller will `skip` it, by its NaN on hand.
+    With `has_sales`, the columns that are headed with periods hold past sales.
     """
 
     today: datetime.date | None = None
     unlisted: Literal["empty", "skip"] | None = None
     open_orders: Any = None
+    has_sales: bool = False
 
 
 def read_stock(
@@ -74,7 +77,10 @@ def open_stock(source: Any, label: str, keys: Mapping[str, Any]) -> tuple[Export
     except ValidationError as error:
         raise explain(error, [*StockOptions.model_fields, *TableFormat.model_fields]) from None
     format_keys["columns"] = {**checked_format(format_keys).columns, **key_columns(options.keys)}
-    return open_export(source, label, format_keys, [*ROLES, *FACTS], ALIASES), options
+    export = open_export(source, label, format_keys, [*ROLES, *FACTS], ALIASES)
+    if options.has_sales:
+        export.give(SKIPPED, [one for one in export.free if is_period_label(one.label)])
+    return export, options
 
 
 def stock_table(export: Export, options: StockOptions, names: Objects, clock: Clock) -> Table:
