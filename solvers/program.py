@@ -98,7 +98,7 @@ class Program:
     def _sides(self) -> Floats:
         """The lower and the upper limit of each row's entries."""
         limits = np.array([(row.lower, row.upper) for row in self.rows], float).reshape(-1, 2)
-        return limits.T - np.array([row.body.constant for row in self.rows])
+        return np.asarray(limits.T - np.array([row.body.constant for row in self.rows]))
 
     def load(self, point: Floats) -> None:
         """Give the model's variables these values."""
