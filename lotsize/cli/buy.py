@@ -8,9 +8,9 @@ import typer
 import lotsize
 from lotsize.cli import decide as stock_flags
 from lotsize.cli import history as flags
-from lotsize.cli.decide import check_levels, deliver_with_levels, runner_for, stock_keys
+from lotsize.cli.decide import check_levels, deliver_with_levels, stock_keys
 from lotsize.cli.output import Output, with_output
-from lotsize.cli.running import Scheduler, Workers
+from lotsize.cli.running import Scheduler, Workers, runner_for
 from lotsize.cli.shared import Overrides, app
 
 Policy = Annotated[str | None, typer.Option(help="periodic (default) or triggered.")]

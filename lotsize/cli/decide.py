@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,9 +12,6 @@ from lotsize.base.printable import printable
 from lotsize.cli import running, shared
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.shared import app, load_problem, parse_overrides
-
-if TYPE_CHECKING:
-    from lotsize.parallel.runner import Runner
 
 StockFile = Annotated[
     Path, typer.Option("--stock", metavar="FILE", help="Today's stock: name, on_hand, and any open orders or backlog.")
@@ -46,10 +43,6 @@ def stock_keys(stock_format: list[str] | None, **flags: Any) -> dict[str, Any]:
     if taken := _OWN_FLAGS & set(keys):
         raise InputError(f"--stock-format: '{min(taken)}' is not a way to read a table; use its own flag")
     return keys | {key: value for key, value in flags.items() if value is not None}
-
-
-def runner_for(workers: int | None, scheduler: str | None) -> "Runner | None":
-    return None if workers is None and scheduler is None else lotsize.Runner(workers=workers, scheduler=scheduler)
 
 
 def check_levels(output: Output, levels: str | None) -> None:
@@ -116,7 +109,7 @@ def decide(
     problem = load_problem(path, model, table, overrides)
     check_levels(output, levels)
     keys = stock_keys(stock_format, open_orders=open_orders, unlisted=unlisted, today=today)
-    keys |= {"due": due, "policy": policy, "runner": runner_for(workers, scheduler)}
+    keys |= {"due": due, "policy": policy, "runner": running.runner_for(workers, scheduler)}
     source = problem if plan is None else lotsize.load_plan(plan, problem)
     decision = lotsize.decide(source, stock, state, period, batches, common_stock, method, **keys)
     deliver_with_levels(output, decision, levels)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import lotsize
-from lotsize.cli import shared
+from lotsize.cli import running, shared
 from lotsize.cli.output import Output, with_output
 from lotsize.cli.shared import app, load_problem
 
@@ -38,6 +38,8 @@ def solve(
     holidays: Annotated[
         str | None, typer.Option(metavar="COUNTRY", help="Nor on this country's holidays: US, DE-BY.")
     ] = None,
+    workers: running.Workers = None,
+    scheduler: running.Scheduler = None,
 ) -> None:
     """Find a plan, its cost, and a proven bound on every other plan."""
     from lotsize.core.calendar import read_span
@@ -57,6 +59,7 @@ def solve(
         time_limit=time_limit,
         replications=replications,
         seed=seed,
+        runner=running.runner_for(workers, scheduler),
     )
     listed = start is not None or horizon is not None or asked
     output.deliver(plan.calendar(horizon, start, **asked) if listed else plan)

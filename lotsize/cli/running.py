@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import lotsize
+
 if TYPE_CHECKING:
     from lotsize.parallel.runner import Runner
 
@@ -17,6 +19,10 @@ Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on t
 CheckpointFile = Annotated[
     Path | None, typer.Option("--checkpoint", help="Keep finished rows in this file; a rerun does only the rest.")
 ]
+
+
+def runner_for(workers: int | None, scheduler: str | None) -> "Runner | None":
+    return None if workers is None and scheduler is None else lotsize.Runner(workers=workers, scheduler=scheduler)
 
 
 @contextmanager

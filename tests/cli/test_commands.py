@@ -142,5 +142,6 @@ def test_a_long_run_shows_its_task(monkeypatch):
 
 def test_every_option_of_solve_is_a_flag(cli):
     options = {name for model in model_names() for name in problem_type(model).options_type.model_fields}
+    options = options - {"runner"} | {"workers", "scheduler"}
     flags = cli("solve", "--help").stdout.split()
     assert [name for name in options if f"--{name.replace('_', '-')}" not in flags] == []

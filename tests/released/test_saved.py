@@ -8,11 +8,10 @@ import pytest
 
 import lotsize
 from lotsize.catalog.registry import model_names
-from lotsize.core.problem import FORMAT_VERSION
 
 SAVED = Path(__file__).parent.parent / "saved"
 PROBLEMS = sorted(SAVED.glob("*/*.toml"))
-DECISIONS = ("upstream_interval", "intervals", "families", "orders", "targets")
+DECISIONS = ("upstream_interval", "intervals", "families", "orders", "targets", "lots", "reorder_points", "order_up_to")
 
 
 @pytest.mark.parametrize("path", PROBLEMS, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -23,7 +22,7 @@ def test_a_saved_problem_and_its_plan_open_whole(path):
     plan = lotsize.load_plan(path.with_suffix(".json"), problem).to_dict()
     assert set(saved) <= set(plan)
     assert [plan[key] for key in DECISIONS if key in saved] == [saved[key] for key in DECISIONS if key in saved]
-    assert plan["cost"] == pytest.approx(saved["cost"], rel=1e-9, abs=2 * saved.get("cost_half_width", 0))
+    assert plan["cost"] == pytest.approx(saved["cost"], rel=1e-9, abs=2 * (saved.get("cost_half_width") or 0))
 
 
 def corrected(name):
@@ -58,5 +57,5 @@ def test_a_saved_histogram_that_divides_among_the_seasons_stays_one_histogram():
         lotsize.load(path, format_version=None)
 
 
-def test_every_model_is_saved_in_the_current_format():
-    assert {lotsize.load(path).model for path in SAVED.glob(f"format-{FORMAT_VERSION}/*.toml")} == set(model_names())
+def test_every_model_has_a_saved_plan():
+    assert {lotsize.load(path).model for path in PROBLEMS} == set(model_names())

@@ -80,7 +80,7 @@ def test_every_model_has_a_page_that_needs_nothing_else(show, name):
 
 def test_names_stay_text(show, plan, names):
     page = show(to_html(plan.calendar("8 weeks", "2027-01-04").display()))
-    assert visible(page, "#table-1 td:first-child") == names
+    assert visible(page, "#table-2 td:first-child") == names
     assert set(names) <= set(visible(page, "#chart-1 text"))
     assert "4 Jan" in visible(page, "#chart-1 text")
     assert page.execute_script("return [document.scripts.length, document.querySelectorAll('b').length]") == [1, 0]

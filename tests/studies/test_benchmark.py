@@ -18,7 +18,7 @@ def by_method(result):
     return result.to_frame().set_index("method")
 
 
-@pytest.mark.parametrize("kind", generated_kinds())
+@pytest.mark.parametrize("kind", [kind for kind in generated_kinds() if kind != "reorder"])
 def test_every_method_passes_its_checks_and_best_is_optimal(kind):
     result = lotsize.benchmark(lotsize.random_problems(kind, sizes=[3], count=2, periods=6), time_limit=120)
     rows = result.to_frame()
@@ -26,6 +26,13 @@ def test_every_method_passes_its_checks_and_best_is_optimal(kind):
     assert (rows["gap_to_optimum"] >= 0).all()
     assert (rows["gap_to_bound"] >= rows["gap_to_optimum"] - 1e-5).all()
     assert result.scores().set_index("method").loc[["best", "exact"], "optimal"].tolist() == [2, 2]
+
+
+def test_a_model_with_no_exact_method_is_scored_against_its_bound():
+    rows = lotsize.benchmark(lotsize.random_problems("reorder", sizes=[3], count=1)).to_frame().set_index("method")
+    assert rows["error"].dropna().tolist() == []
+    assert rows["gap_to_optimum"].isna().all()
+    assert 0 <= rows.loc["best", "gap_to_bound"] == rows["gap_to_bound"].min()
 
 
 def test_generated_problems_follow_their_seed_and_have_a_plan():
