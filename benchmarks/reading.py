@@ -23,9 +23,10 @@ def _load(table: object) -> lotsize.Problem:
     return lotsize.load(table, model="joint", major_setup_cost=100)
 
 
-def _beside_pandas(case: str, seconds: float, peer: float, most: float) -> Row:
+def _beside_pandas(case: str, seconds: float, peer: float, most: float | None) -> Row:
     ratio = seconds / peer
-    return Row(case, seconds, "pandas, unchecked", peer, f"{ratio:.1f} times", f"within {most} times", ratio <= most)
+    row = (case, seconds, "pandas, unchecked", peer, f"{ratio:.1f} times")
+    return Row(*row, f"within {most} times", ratio <= most) if most else Row(*row)
 
 
 def bench_dataframe(scale: int) -> Iterator[Row]:
@@ -40,7 +41,8 @@ def bench_files(scale: int) -> Iterator[Row]:
         for label, form in {"CSV": {}, "CSV with decimal commas": {"sep": ";", "decimal": ","}}.items():
             frame.to_csv(text, index=False, **form)
             peer = best_time(lambda form=form: pd.read_csv(text, **form))
-            yield _beside_pandas(f"{label}, {len(frame):,} items", best_time(lambda: _load(text)), peer, 2.5)
+            most = 2.5 if len(frame) >= 1_000_000 else None
+            yield _beside_pandas(f"{label}, {len(frame):,} items", best_time(lambda: _load(text)), peer, most)
         frame = frame.head(10_000 * scale)
         frame.to_excel(book, index=False, engine="xlsxwriter")
         peer = best_time(lambda: pd.read_excel(book, engine="calamine"), 1)

@@ -45,12 +45,16 @@ def column_widths(columns: list[TextColumn], width: int | None) -> list[int]:
 
 
 def column_blocks(columns: list[TextColumn], width: int | None) -> list[list[TextColumn]]:
-    """Columns that do not fit, even when narrowed, go in further blocks, each led by the first column."""
+    """Columns that do not fit, even when narrowed, go in further blocks.
+
+    Each block is led by the first column, and by the items' names, if they stand right after it.
+    """
     if width is None or not columns:
         return [columns]
-    widths, blocks = column_widths(columns, width), [[0]]
-    for at in range(1, len(widths)):
-        if len(blocks[-1]) > 1 and _span([widths[k] for k in (*blocks[-1], at)]) > width:
-            blocks.append([0])
+    leading = [0, 1] if len(columns) > 1 and columns[1].header == "Name" else [0]
+    widths, blocks = column_widths(columns, width), [[*leading]]
+    for at in range(len(leading), len(widths)):
+        if blocks[-1] != leading and _span([widths[k] for k in (*blocks[-1], at)]) > width:
+            blocks.append([*leading])
         blocks[-1].append(at)
     return [[columns[at] for at in block] for block in blocks]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from lotsize.base.printable import printable
-from lotsize.report import Display, Sheet, to_text
+from lotsize.report import Display, Sheet, to_html, to_text
 from lotsize.report.terminal import print_display
 from lotsize.report.words import text_table
 
@@ -77,3 +77,9 @@ def test_one_long_name_pads_no_other_row(width):
     text = to_text(display, width=width)
     assert max(len(line) for line in text.splitlines() if "xx" not in line.lower()) < 30
     assert text.lower().count("x") == 2 * 250
+
+
+def test_a_table_that_is_split_repeats_the_names_beside_its_first_column():
+    frame = pd.DataFrame({"vendor": ["Leaf"], "name": ["tea"], **{f"figure_{at}": [10**9] for at in range(12)}})
+    text = to_html(Display("Orders", sheets=(Sheet("Lines", frame),)))
+    assert text.count(">tea<") == text.count(">Leaf<") > 1

@@ -21,7 +21,7 @@ PHI = 0.9
 # The other items' verdict on the constants counts as much as this many items would.
 PEER_WEIGHT = 8
 # An error moves the level by no more than this many usual errors, so that one promotion is not taken for a new level.
-OUTLIER = 8
+OUTLIER = 6
 ERROR_SMOOTHING = 0.1
 # Until it has seen this many periods, an item has no trend, no outliers, and no forecast whose error counts.
 WARM_UP = 4
