@@ -129,5 +129,5 @@ def _with_enough_ratios(problem: CyclicProblem, options: CyclicOptions, deadline
 def largest_ratio(problem: CyclicProblem, schedule: Schedule) -> int:
     """The least `max_ratio` whose model holds this schedule."""
     intervals = schedule.intervals[schedule.intervals < float("inf")]
-    base = problem.base_period or (intervals[-1] if problem.model == "serial" else schedule.upstream_interval)
+    base = problem.base_period or (intervals[-1] if problem.in_series else schedule.upstream_interval)
     return round(float(max(schedule.longest_interval / base, base / intervals.min())))
