@@ -192,3 +192,9 @@ def test_one_sheet_may_hold_the_sales_by_month_and_the_stock(sales):
         lotsize.buy(sheet, sheet, today="2026-07-01")
     found = lotsize.buy(sheet, {"file": sheet, "has_sales": True}, today="2026-07-01")
     assert found.quantities == lotsize.buy(sales, sheet[["Item", "Stock"]], today="2026-07-01").quantities
+
+
+def test_a_fault_that_the_model_finds_is_named_in_the_users_own_file(sales, tmp_path):
+    (tmp_path / "items.csv").write_text("Item,Case pack\ntea,2.5\nice,6\n")
+    with pytest.raises(lotsize.InputError, match=r"items\.csv, row 2 \(tea\), column 'Case pack': must be a whole"):
+        lotsize.buy(sales, empty("ice", "tea"), tmp_path / "items.csv")

@@ -16,6 +16,7 @@ from lotsize.history.fitting.estimates import Estimates, forecasted
 from lotsize.history.fitting.inputs import Inputs, read_inputs
 from lotsize.history.fitting.items import (
     CURRENT_LEVELS,
+    blaming_sources,
     doubted_holding_rate,
     doubted_lead_time,
     is_price,
@@ -84,6 +85,11 @@ def fit(
 
 
 def fit_inputs(inputs: Inputs) -> Fit:
+    with blaming_sources([*inputs.listed, inputs.history.details], inputs.problem_type.table_key):
+        return _fitted(inputs)
+
+
+def _fitted(inputs: Inputs) -> Fit:
     history, fitting, options = inputs.history, inputs.fitting, inputs.options
     if (options.seasons or 0) > len(history.periods):
         span = f"{len(history.periods)} {history.periods.noun}s"

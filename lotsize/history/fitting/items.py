@@ -1,11 +1,14 @@
 """What is known of each item besides its sales: from the user's tables, and then from the history's columns."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from lotsize.base.errors import InputError
 from lotsize.base.periods import DAYS
 from lotsize.core.problem import Problem
 from lotsize.tables.columns import Column
@@ -39,6 +42,23 @@ def item_details(tables: Sequence[Table], columns: Sequence[Column]) -> dict[str
             values = cells.mask(cells == "").bfill(axis=1)[0].to_numpy()
             found[column.name] = replace(having[0], data={column.name: values})
     return found
+
+
+@contextmanager
+def blaming_sources(tables: Sequence[Table], table_key: str) -> Iterator[None]:
+    """Point a fault in a fitted row to the first of the user's `tables` that has a figure in that cell."""
+
+    def own_place(found: re.Match[str]) -> str:
+        position, column = int(found[1]) - 1, found[2]
+        having = (table for table in tables if column in table and position < len(table))
+        source = next((table for table in having if pd.notna(table[column][position])), None)
+        return found[0] if source is None else f"{source.place(position, column)}:"
+
+    try:
+        yield
+    except InputError as error:
+        place = re.compile(rf"^{table_key}, row (\d+) \(.*?\), column '(\w+)':", re.MULTILINE)
+        raise InputError(place.sub(own_place, str(error))) from None
 
 
 def is_price(header: str) -> bool:
