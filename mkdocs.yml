@@ -1,7 +1,7 @@
 site_name: lotsize
 site_description: How often to make or order each item, with a proven limit on what any other plan could save
 site_dir: build/site
-# The built site opens from a folder, and asks no other host for fonts or scripts.
+# The built site opens from a folder too, though without search. It asks no other host for fonts or scripts.
 use_directory_urls: false
 exclude_docs: site/
 hooks: [docs/site/hooks.py]
