@@ -15,7 +15,7 @@ from lotsize.catalog.solve import solve
 from lotsize.core.display import Chart, Display, Sheet
 from lotsize.core.plan import Plan
 from lotsize.core.problem import FORMAT_VERSION, Problem
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,11 @@ class Comparison(Displayable):
 
     def to_dict(self) -> dict[str, Any]:
         """What `lotsize compare --json` prints."""
-        frame = self.to_frame()
         return {
             "format_version": FORMAT_VERSION,
             "model": self.plans[0].problem.model,
             "lower_bound": self.lower_bound,
-            "alternatives": frame.astype(object).where(frame.notna(), None).to_dict("records"),
+            "alternatives": plain_rows(self.to_frame()),
             "refused": list(self.refused),
         }
 

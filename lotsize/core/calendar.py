@@ -16,7 +16,7 @@ from lotsize.base.periods import DAYS, describe_period, parse_period
 from lotsize.base.words import counted
 from lotsize.core.display import Chart, Display, Sheet, reading_unit
 from lotsize.core.problem import Problem
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 
 TITLE = "Order calendar"
 MOST_GROUP_TABS = 100
@@ -45,7 +45,7 @@ class Calendar(Displayable):
         """The plan's keys, and `calendar`."""
         dates = [name for name, values in self.orders.items() if values.dtype.kind == "M"]
         orders = self.orders.assign(**{str(name): self.orders[name].dt.strftime("%Y-%m-%d") for name in dates})
-        rows = orders.astype(object).where(orders.notna(), None).to_dict("records")
+        rows = plain_rows(orders)
         calendar = {"start": self.start and self.start.isoformat(), "horizon": self.horizon, "orders": rows}
         extras = {"options": dict(self.options), "notes": list(self.notes)}
         return self.plan.to_dict() | {"calendar": calendar | {key: value for key, value in extras.items() if value}}

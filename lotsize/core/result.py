@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def plain_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    """The rows of a table for JSON, with None in its empty cells."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
 class Displayable(ABC):
     """A result that prints as tables and shows itself in a notebook."""
 

@@ -19,11 +19,10 @@ from lotsize.catalog.solve import restore, solve
 from lotsize.core.display import Chart, Display, Sheet
 from lotsize.core.plan import Plan
 from lotsize.core.problem import FORMAT_VERSION
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.parallel.runner import Runner, run_tasks
 from lotsize.studies.instances import random_problem
 from lotsize.studies.sources import Collection, Problems, task_problem
-from lotsize.studies.study import plain_rows
 
 Heuristic = Callable[[Any], Plan | Mapping[str, Any]]
 DEFAULT_SECONDS = 10.0

@@ -21,7 +21,7 @@ from lotsize.catalog.solve import solve
 from lotsize.core.display import Chart, Display, Sheet
 from lotsize.core.plan import Plan
 from lotsize.core.problem import FORMAT_VERSION, Problem
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.files.problem_file import PROBLEM_SUFFIXES, read_keys
 from lotsize.parallel.runner import Runner, run_tasks
 from lotsize.studies.sources import Collection, Problems, task_problem
@@ -180,11 +180,6 @@ class StudyDesign:
         first = ["problem", "model", *labels, "status", "cost", "lower_bound", "gap"]
         rows = rows.reindex(columns=[*first, *rows.columns.difference(first, sort=False)])
         return Study(rows, tuple(labels), tuple(self.collection.notes), tuple(self.files))
-
-
-def plain_rows(frame: pd.DataFrame) -> list[dict[Any, Any]]:
-    """Rows that JSON can hold."""
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def _run(measure: Measure | None, task: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,8 +15,8 @@ from lotsize.catalog.fitting import (
     refuse_service_level,
 )
 from lotsize.reorder.problem import ReorderProblem
+from lotsize.reorder.validity import TARGETS
 
-_TARGETS = ("backorder_cost", "service_level", "fill_rate")
 # No history measures errors further ahead.
 _LONGEST_REVIEW = 64
 
@@ -52,7 +52,7 @@ class ReorderFitting(Fitting):
 
 def _set_service_level(draft: Draft) -> None:
     """For the rows that have no target of their own."""
-    rows = draft.lacking(*_TARGETS)
+    rows = draft.lacking(*TARGETS)
     level = draft.service_level or SERVICE_LEVEL
     if not rows:
         refuse_service_level(draft)

@@ -11,7 +11,7 @@ import pandas as pd
 from lotsize.base.words import amount, counted
 from lotsize.core.display import Chart, Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION, assumptions
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.history.backtesting.rules import OURS, OWN, TEXTBOOK
 from lotsize.history.backtesting.scores import Scores
 from lotsize.history.sales.periods import Periods
@@ -48,14 +48,13 @@ class Backtest(Displayable):
         return pd.concat(parts, ignore_index=True)
 
     def to_dict(self) -> dict[str, Any]:
-        rules = self.to_frame().astype(object)
         return {
             "format_version": FORMAT_VERSION,
             "items": len(self._scores.sales),
             "periods": len(self._periods),
             "first_period": self._periods.label(0),
             "refit_every": self._refit_every,
-            "rules": rules.where(rules.notna(), None).to_dict("records"),
+            "rules": plain_rows(self.to_frame()),
             "notes": list(self._all_notes()),
         }
 

@@ -12,7 +12,7 @@ import pandas as pd
 from lotsize.base.words import counted
 from lotsize.core.display import Chart, Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION, Problem
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.files.annotated import annotated_toml
 from lotsize.files.problem_file import PROBLEM_SUFFIXES, write_keys
 from lotsize.history.fitting.estimates import Estimates
@@ -75,11 +75,10 @@ class Fit(Displayable):
         return pd.DataFrame(columns | {"trend": found.trend / np.where(found.level > 0, found.level, np.nan)})
 
     def to_dict(self) -> dict[str, Any]:
-        estimates = self.to_frame().astype(object)
         return {
             "format_version": FORMAT_VERSION,
             "problem": self._keys,
-            "estimates": estimates.where(estimates.notna(), None).to_dict("records"),
+            "estimates": plain_rows(self.to_frame()),
             "assumed": dict(self.assumed),
             "warnings": list(self.warnings),
             "notes": list(self.notes),

@@ -14,7 +14,7 @@ from lotsize.base.periods import to_dates
 from lotsize.core.display import Display
 from lotsize.core.order_list import order_totals, priced
 from lotsize.core.problem import FORMAT_VERSION, input_files
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.reorder.buying import describe
 from lotsize.reorder.buying.minimum import SmallOrder, keep_minimums
 from lotsize.reorder.buying.position import Standing, standing
@@ -176,4 +176,4 @@ def _plain(values: Floats) -> Floats | Ints:
 
 def _records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     dates = {str(key): frame[key].dt.strftime("%Y-%m-%d") for key in frame.select_dtypes("datetime")}
-    return frame.assign(**dates).astype(object).where(frame.notna(), None).to_dict("records")
+    return plain_rows(frame.assign(**dates))

@@ -10,9 +10,8 @@ import pandas as pd
 from lotsize.base.words import counted
 from lotsize.core.display import Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.studies.published.experiment import GAPS, JUDGED, NORMAL_DEMAND, STATED_IN_FULL, Experiment
-from lotsize.studies.study import plain_rows
 
 COLUMNS: dict[str, Any] = {
     "experiment": object,

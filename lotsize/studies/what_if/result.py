@@ -11,9 +11,8 @@ from lotsize.base.tolerances import SOLVER_GAP
 from lotsize.base.words import amount
 from lotsize.core.display import Chart, Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION, input_files
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.stochastic.problem import StochasticProblem
-from lotsize.studies.study import plain_rows
 from lotsize.studies.what_if.questions import QUESTIONS
 
 _SHOWN = {

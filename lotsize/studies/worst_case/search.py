@@ -18,7 +18,7 @@ from lotsize.catalog.load import load
 from lotsize.catalog.solve import solve
 from lotsize.core.display import Display, Sheet
 from lotsize.core.problem import FORMAT_VERSION, Problem
-from lotsize.core.result import Displayable
+from lotsize.core.result import Displayable, plain_rows
 from lotsize.files.problem_file import save_problem
 from lotsize.parallel.jobs import Task
 from lotsize.parallel.runner import Runner, run_tasks
@@ -52,7 +52,7 @@ class WorstCases(Displayable):
         return self.rows.copy()
 
     def to_dict(self) -> dict[str, Any]:
-        rows = self.rows.astype(object).where(self.rows.notna(), None).to_dict("records")
+        rows = plain_rows(self.rows)
         claims = [row | {"problem": self.problems[row["claim"]].to_dict()} for row in rows]
         return {"format_version": FORMAT_VERSION, "passed": self.passed, "claims": claims, "notes": self._notes()}
 
